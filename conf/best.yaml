@@ -1,13 +1,20 @@
 # The strongest voice that we have found. It exports to .htsvoice.
 features:
-  envelope: world
+  envelope: continuous
+
+streams:
+  log_f0: {weight: 0.2}
 
 cluster:
-  spectrum: {mdl_factor: 0.5}
+  spectrum: {mdl_factor: 0.5, smoothing: 40}
+  log_f0: {smoothing: 60}
+  duration: {mdl_factor: 0.5, smoothing: 30}
 
 trajectory:
   enabled: true
+  streams: [spectrum]
   iterations: 2
 
 voice:
-  variance_scale: 0.95
+  variance_scale: 0.88
+  contrast: {enabled: true}

@@ -60,9 +60,9 @@ monophone:
 cluster:
   rounds: 2
   passes: 5
-  spectrum: {mdl_factor: 1, min_occupancy: 10}
-  log_f0: {mdl_factor: 1, min_occupancy: 10}
-  duration: {mdl_factor: 1, min_occupancy: 5}
+  spectrum: {mdl_factor: 1, min_occupancy: 10, smoothing: 0}
+  log_f0: {mdl_factor: 1, min_occupancy: 10, smoothing: 0}
+  duration: {mdl_factor: 1, min_occupancy: 5, smoothing: 0}
 
 global_variance:
   streams: [spectrum, log_f0]
@@ -112,6 +112,7 @@ mapping:
 voice:
   peak: 0.6
   variance_scale: 1
+  contrast: {enabled: false, sharing: 0.35, dynamic_weight: 0.33}
   longest_phone_ms: 800
 
 synthesis:

@@ -3,7 +3,7 @@ recipe: cmu_arctic
 conf: best
 set:
   corpus: {test_count: 66, test_from: last, max_train: 1000}
-  features: {order: 59, alpha: 0.58}
+  features: {envelope: world, order: 59, alpha: 0.58}
 points:
   - {name: without trajectory training, trajectory.enabled: false}
   - {name: best}

@@ -48,7 +48,7 @@ def sweep(
     with Terminal() as terminal:
         failures = run_sweep(points, folder, terminal)
 
-    from hts_py.pipeline.reports import sweep_table
+    from hts_py.pipeline.sweep_report import sweep_table
 
     headings, rows = sweep_table(folder)
     shown = [
@@ -73,7 +73,8 @@ def report(
 ) -> None:
     """Write a folder's report again. Every run writes one already."""
     from hts_py.pipeline.experiment import read_manifest
-    from hts_py.pipeline.reports import experiment_report, sweep_report
+    from hts_py.pipeline.report import experiment_report
+    from hts_py.pipeline.sweep_report import sweep_report
 
     make = sweep_report if "points" in read_manifest(folder) else experiment_report
     write_atomically(output or folder / "report.html", make(folder, sentences))

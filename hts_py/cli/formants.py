@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from hts_py.cli import options
-from hts_py.cli.speak import refuse_overwriting
+from hts_py.cli.outputs import refuse_overwriting
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 
@@ -136,7 +136,7 @@ def speak(
     method: MethodOption = Method.arhmm,
 ) -> None:
     """Speak a phone sequence: voiced sounds by formant synthesis, and the rest as recorded."""
-    from hts_py.pipeline.units import read_units, speak_phones
+    from hts_py.pipeline.formant_units import read_units, speak_phones
 
     if not 1 <= len(phones.split()) <= 500:
         raise InputError('give from 1 to 500 phones with spaces between them, such as "hh ax l ow".')
@@ -170,8 +170,8 @@ def swap(
     from hts_py.cli.terminal import print_table
     from hts_py.corpus.transcripts import is_safe_id
     from hts_py.pipeline.formant_experiments import swap_experiment
+    from hts_py.pipeline.formant_units import read_units
     from hts_py.pipeline.parallel import ParallelMap
-    from hts_py.pipeline.units import read_units
 
     if len(set(vowels.split())) < 2 or not all(map(is_safe_id, vowels.split())):
         raise InputError('--vowels: give two or more, in names that can name files, such as "aa iy uw".')

@@ -2,8 +2,7 @@
 
 import re
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,38 +11,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from hts_py.cli import options
+from hts_py.cli.outputs import refuse_overwriting, refuse_repeats, write_each
 from hts_py.errors import InputError
-from hts_py.files import read_text, write_atomically
+from hts_py.files import read_text
 
 if TYPE_CHECKING:
     from hts_py.types import Array
-
-
-def refuse_repeats(names: Iterable[str], source: object) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{source}: {count} inputs are called {name}, and would share one output. Rename them.")
-
-
-def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
-    for path in {path.resolve() for path in inputs} & {path.resolve() for path in outputs}:
-        raise InputError(f"{path}: is an input, and would be overwritten. Choose another output.")
-
-
-def write_each(jobs: Mapping[Path, Callable[[], Iterable["Array"]]], sample_rate: int) -> None:
-    """One bad input does not cost the others; all faults are reported at the end."""
-    from hts_py.corpus.audio import wav_bytes
-
-    faults = []
-    for path, speak in jobs.items():
-        try:
-            audio = wav_bytes(speak(), sample_rate)
-        except InputError as error:
-            faults.append(str(error))
-        else:
-            write_atomically(path, audio)
-    if faults:
-        raise InputError("\n".join(faults) + f"\n{len(faults)} of {len(jobs)} were not written." * (len(jobs) > 1))
 
 
 def _read_prompts(path: Path) -> list[tuple[str, str, str]]:
@@ -51,9 +24,8 @@ def _read_prompts(path: Path) -> list[tuple[str, str, str]]:
 
     text = read_text(path)
     prompts, problems = parse_prompts(text, str(path))
-    if not re.search(r"^\s*\(|[|\t]", text, re.M) and 2 * sum(p.id.isalpha() and p.id.istitle() for p in prompts) > len(
-        prompts
-    ):
+    first_words = sum(prompt.id.isalpha() and prompt.id.istitle() for prompt in prompts)
+    if not re.search(r"^\s*\(|[|\t]", text, re.M) and 2 * first_words > len(prompts):
         raise InputError(
             f"{path}: its lines seem to have no ids. Write id|Text. or, for one file of audio: hts-py say - < FILE"
         )

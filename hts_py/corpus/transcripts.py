@@ -37,6 +37,12 @@ def _cells(line: str, separator: str) -> list[str]:
     return cells
 
 
+def _split(line: str, separator: str) -> list[str]:
+    if separator == "(":
+        return _festvox(line)
+    return line.split(maxsplit=1) if separator == " " else _cells(line, separator)
+
+
 def _bare_id(cell: str) -> str:
     name = cell.strip()
     return re.split(r"[/\\]", name)[-1].rpartition(".")[0] if name.lower().endswith(AUDIO_SUFFIXES) else name
@@ -94,17 +100,7 @@ def parse_prompts(text: str, source: str, known: Collection[str] = ()) -> tuple[
     if not lines:
         return [], []
     separator = _separator([line for _, line in lines], known)
-    rows = [
-        (
-            number,
-            _festvox(line)
-            if separator == "("
-            else line.split(maxsplit=1)
-            if separator == " "
-            else _cells(line, separator),
-        )
-        for number, line in lines
-    ]
+    rows = [(number, _split(line, separator)) for number, line in lines]
     for index, (_, cells) in enumerate(rows[:3]):
         if found := _headings(cells):
             (id_column, column), columns, rows = found, len(cells), rows[index + 1 :]

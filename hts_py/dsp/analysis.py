@@ -8,13 +8,14 @@ from hts_py.dsp import mel_lsf, world
 from hts_py.dsp.framing import Grid, frame, next_power_of_two, periodogram
 from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR, fit_mel_cepstra
 from hts_py.dsp.mlsa import mlsa_filter
-from hts_py.dsp.pitch import SEARCH_RANGE, track_pitch
+from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, track_pitch
 from hts_py.dsp.postfilter import postfilter
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.types import Array
 
 _BLOCK = 256  # frames at a time, so that the work stays in cache
 _ENVELOPE_ORDER = 34
+_USUAL_LOW_F0 = 1.35  # times the bottom of the search range, which is set well under the speaker's usual F0
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Analysis:
     order: int
     f0_range: tuple[float, float] = SEARCH_RANGE
     coding: str = "mel_cepstrum"  # or "mel_lsf"
-    envelope: str = "stft"  # or "world"
+    envelope: str = "stft"  # or "world", or "continuous"
     lsf_gap: float = 0.01  # radians
 
     @property
@@ -42,22 +43,25 @@ class Analysis:
         order, alpha = self.order, self.grid.alpha
         if self.is_lsf:
             return mel_lsf.fit_mel_lsf(power, order=order, alpha=alpha)
-        if self.envelope == "world":  # it is smooth already, so its log spectrum is fitted directly
-            return np.log(power + PERIODOGRAM_FLOOR) @ cepstral_projection(order + 1, power.shape[1], alpha) / 2
-        return fit_mel_cepstra(power, order=order, alpha=alpha)
+        if self.envelope == "stft":
+            return fit_mel_cepstra(power, order=order, alpha=alpha)
+        # It is smooth already, so its log spectrum is fitted directly.
+        return np.log(power + PERIODOGRAM_FLOOR) @ cepstral_projection(order + 1, power.shape[1], alpha) / 2
 
     def spectrum(self, samples: Array, f0: Array) -> Array:
         """(frames, order + 1), with the log gain first."""
-        frames = frame(samples, self.window, self.grid.shift)
+        frames, continuous = frame(samples, self.window, self.grid.shift), self.envelope == "continuous"
+        # WORLD analyses unvoiced frames as if at 500 Hz, so its envelope jumps wherever the voicing flickers.
+        f0 = continuous_f0(f0) if continuous else f0
         result = np.empty((len(frames), self.order + 1), np.float32)
         for start in range(0, len(frames), _BLOCK):
             block = np.arange(start, min(start + _BLOCK, len(frames)))
-            power = (
-                world.envelope(samples, f0, self.grid, block)
-                if self.envelope == "world"
-                else periodogram(frames[block])
-            )
-            result[block] = self._fit(power)
+            if self.envelope == "stft":
+                result[block] = self._fit(periodogram(frames[block]))
+            else:
+                result[block] = self._fit(world.envelope(samples, f0, self.grid, block))
+        if continuous and not self.is_lsf:
+            result += world.zero_frequency_notch(self.order, self.grid, _USUAL_LOW_F0 * self.f0_range[0])
         return result
 
     def mel_cepstra(self, spectrum: Array) -> Array:

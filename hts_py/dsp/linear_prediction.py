@@ -4,6 +4,8 @@ import numpy as np
 
 from hts_py.types import Array
 
+EMPHASIS = 0.97
+
 
 def levinson(autocorrelation: Array) -> tuple[Array, Array]:
     """Inverse filters [1, a1, ...] (frames, order + 1) and their error powers, from lags (frames, order + 1)."""
@@ -19,6 +21,6 @@ def levinson(autocorrelation: Array) -> tuple[Array, Array]:
 
 def vocal_tract_filters(power: Array, sample_rate: int, order: int | None = None) -> Array:
     """Inverse filters from power spectra (frames, bins). Pre-emphasis leaves the glottal tilt out of them."""
-    emphasis = 1 + 0.97**2 - 2 * 0.97 * np.cos(np.linspace(0, np.pi, power.shape[1]))
+    emphasis = 1 + EMPHASIS**2 - 2 * EMPHASIS * np.cos(np.linspace(0, np.pi, power.shape[1]))
     order = order or sample_rate // 1000 + 4
     return levinson(np.fft.irfft(power * emphasis)[:, : order + 1])[0]

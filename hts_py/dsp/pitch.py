@@ -40,6 +40,12 @@ def speaker_range(tracks: Iterable[Array]) -> tuple[float, float]:
     return float(max(round(0.65 * low), 40)), float(min(round(1.7 * high), 900))
 
 
+def continuous_f0(f0: Array) -> Array:
+    """Straight lines across the unvoiced frames, unless all are unvoiced."""
+    voiced = np.flatnonzero(f0)
+    return np.interp(np.arange(len(f0)), voiced, f0[voiced]) if len(voiced) else f0
+
+
 def to_log_f0(f0: Array) -> Array:
     """(frames, 1) log F0, NaN where unvoiced."""
     return np.log(np.where(f0 > 0, f0, np.nan))[:, None]

@@ -1,14 +1,7 @@
 """The mel-cepstral post-filter, which sharpens formants."""
 
-import numpy as np
-
-from hts_py.dsp.warping import circle_weights, log_amplitude
+from hts_py.dsp.warping import log_amplitude, log_energy
 from hts_py.types import Array
-
-
-def _log_energy(mel_cepstra: Array, alpha: float) -> Array:
-    power = np.exp(2 * log_amplitude(mel_cepstra, alpha))
-    return np.log(power @ circle_weights(power.shape[1]))
 
 
 def postfilter(mel_cepstra: Array, *, alpha: float, strength: float) -> Array:
@@ -17,5 +10,6 @@ def postfilter(mel_cepstra: Array, *, alpha: float, strength: float) -> Array:
         return mel_cepstra
     sharpened = mel_cepstra.copy()
     sharpened[:, 2:] *= 1 + strength
-    sharpened[:, 0] += (_log_energy(mel_cepstra, alpha) - _log_energy(sharpened, alpha)) / 2
+    before, after = (log_energy(log_amplitude(cepstra, alpha)) for cepstra in (mel_cepstra, sharpened))
+    sharpened[:, 0] += (before - after) / 2
     return sharpened

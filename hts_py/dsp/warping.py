@@ -36,6 +36,11 @@ def cepstral_projection(terms: int, bins: int, alpha: float) -> Array:
     return projection
 
 
+def log_energy(amplitude: Array) -> Array:
+    """The log of the mean power of natural-log amplitude spectra (frames, bins)."""
+    return np.log(np.exp(2 * amplitude) @ circle_weights(amplitude.shape[1]))
+
+
 def log_amplitude(mel_cepstra: Array, alpha: float, bins: int = 257) -> Array:
     """Natural-log amplitude spectra, (frames, bins)."""
     return mel_cepstra @ warped_cosines(mel_cepstra.shape[-1], bins, alpha)

@@ -1,14 +1,17 @@
 """WORLD's pitch-adaptive envelope (CheapTrick) and aperiodicity (D4C), on our frame grid."""
 
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from hts_py.dsp.framing import Grid, next_power_of_two
+from hts_py.dsp.warping import warped_cosines, warped_frequencies
 from hts_py.types import Array
 
 _LOWEST_D4C_RATE = 16000  # D4C reads up to 7.9 kHz whatever the rate
+_NOTCH_DB, _RIPPLE_DB = 25.0, 1.0  # at most
 
 
 def _pyworld() -> Any:
@@ -30,6 +33,21 @@ def envelope(samples: Array, f0: Array, grid: Grid, frames: Array | None = None)
         return np.zeros((0, size // 2 + 1))
     times = (frames + 0.5) * grid.seconds
     return _pyworld().cheaptrick(np.ascontiguousarray(samples), f0[frames], times, grid.sample_rate, fft_size=size)
+
+
+@cache
+def zero_frequency_notch(order: int, grid: Grid, lowest_f0: float) -> Array:
+    """The mel-cepstrum of a filter that turns 0 Hz down as far as this order can, and leaves the harmonics alone.
+
+    The envelope is as high at 0 Hz as at the first harmonic, so it would pass a pulse train's mean as a thump.
+    """
+    bins = _fft_size(grid.sample_rate) // 2 + 1
+    harmonic = np.linspace(0, grid.sample_rate / 2, bins) >= lowest_f0
+    basis = warped_cosines(order + 1, bins, grid.alpha)[:, harmonic]
+    widths = np.gradient(warped_frequencies(bins, grid.alpha))[harmonic]
+    # Of all log spectra with a given value at 0 Hz, this has the least energy among the harmonics.
+    shape = np.linalg.solve((basis * widths) @ basis.T + 0.01 * np.eye(order + 1), np.ones(order + 1))
+    return -shape * min(_NOTCH_DB / shape.sum(), _RIPPLE_DB / np.abs(shape @ basis).max()) * np.log(10) / 20
 
 
 def aperiodicity(samples: Array, f0: Array, grid: Grid, frames: Array) -> Array:

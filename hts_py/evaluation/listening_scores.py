@@ -9,8 +9,7 @@ import numpy as np
 from scipy import stats
 
 from hts_py.evaluation.listening import LISTENING_FORMAT
-
-Table = tuple[list[str], list[list[Any]]]
+from hts_py.evaluation.tables import Table
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from typing import Any
+
+Table = tuple[list[str], list[list[Any]]]  # headings and rows
 
 
 def _cell(value: object) -> object:

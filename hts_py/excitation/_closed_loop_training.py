@@ -18,6 +18,7 @@ from hts_py.dsp.framing import frame, next_power_of_two
 from hts_py.dsp.linear_prediction import levinson
 from hts_py.excitation._closed_loop_kernels import place_responses, search_pulses, whiten
 from hts_py.hmm.gaussians import sum_by_group
+from hts_py.sequences import chunks
 from hts_py.types import Array, Features, MapFunction
 
 log = logging.getLogger(__name__)
@@ -169,8 +170,7 @@ class Loop:
         self.history: list[tuple[float, float | None]] = []  # log-likelihood per sample: training, held out
 
     def _over(self, utterances: list[Pulses], job: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
-        chunks = [utterances[start : start + _CHUNK] for start in range(0, len(utterances), _CHUNK)]
-        return iter(self.map(partial(job, self.residuals, *arguments), chunks))
+        return iter(self.map(partial(job, self.residuals, *arguments), chunks(utterances, _CHUNK)))
 
     def _sum(self, job: Callable[..., list[Array]], *arguments: Any) -> list[Array]:
         results = self._over(self.training, job, *arguments)

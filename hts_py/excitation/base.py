@@ -14,6 +14,8 @@ from hts_py.types import Array, Features, MapFunction
 
 # Whatever a source learns outside the HMMs, as plain values and arrays. It is stored in the voice.
 Learned = dict[str, Any]
+# Under this key it may list each iteration's training and held-out log-likelihood, for the report.
+HISTORY = "log_likelihoods"
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,6 @@ class Source(ABC):
 def setting(default: Any, help: str) -> Any:
     """A field of a source, with its line in the config reference."""
     return field(default=default, metadata={"help": help})
-
-
-def require(condition: bool, rule: str) -> None:
-    if not condition:
-        raise ValueError(rule)
 
 
 def fill_gaps(values: Array, known: Array, frames: int, default: float = 0.0) -> Array:

@@ -11,9 +11,10 @@ from hts_py.dsp.epochs import find_epochs
 from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spectra
 from hts_py.dsp.framing import next_power_of_two
 from hts_py.dsp.mlsa import inverse_mlsa_filter
+from hts_py.errors import require
 from hts_py.excitation._closed_loop_training import Loop, Pulses, Schedule
 from hts_py.excitation._pulses import levelled_pulses
-from hts_py.excitation.base import Example, Frames, Learned, Material, Source, require, setting
+from hts_py.excitation.base import HISTORY, Example, Frames, Learned, Material, Source, setting
 from hts_py.hmm.gaussians import sum_by_group
 from hts_py.hmm.trees import Forest
 from hts_py.text.labels import centre_phone
@@ -132,7 +133,7 @@ class ClosedLoop(Source):
         filters.voiced[~filters.voiced.any(axis=1), orders[0] // 2] = 1  # a state that saw no pulses passes them on
         sums = np.sum(shapes[:count], axis=0)
         centres = np.where(sums[:, :1] > 0, sums[:, 1:] / np.maximum(sums[:, :1], 1), 1e3)
-        return learned | asdict(filters) | {"table": table, "shapes": centres, "log_likelihoods": loop.history}
+        return learned | asdict(filters) | {"table": table, "shapes": centres, HISTORY: loop.history}
 
     def _responses(self, learned: Learned, states: Array, sample_rate: int) -> tuple[Array, Array]:
         """Centred taps for the pulses and for the noise of each state."""

@@ -13,8 +13,9 @@ from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spect
 from hts_py.dsp.framing import Grid, frame, periodogram
 from hts_py.dsp.linear_prediction import vocal_tract_filters
 from hts_py.dsp.warping import warped_frequencies
+from hts_py.errors import require
 from hts_py.excitation._pulses import envelope_power, harmonic_gain, pitch_phase, pulse_train
-from hts_py.excitation.base import Frames, Learned, Source, fill_gaps, require, setting
+from hts_py.excitation.base import Frames, Learned, Source, fill_gaps, setting
 from hts_py.types import Array
 
 RESIDUAL, STRENGTH = "residual", "strength"

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hts_py.excitation.base import Frames, require, setting
+from hts_py.errors import require
+from hts_py.excitation.base import Frames, setting
 from hts_py.excitation.pulse_noise import LOW_PASS, PulseNoise
 from hts_py.types import Array
 

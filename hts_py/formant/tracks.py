@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from hts_py.dsp.linear_prediction import EMPHASIS
 from hts_py.dsp.pitch import SEARCH_RANGE, speaker_range, track_pitch
 from hts_py.types import Array, MapFunction
 
 RATE, FRAME, SHIFT, FORMANTS = 16000, 336, 160, 6
 METHODS = ("arhmm", "arhmm-fixed", "lp")
-_EMPHASIS = 0.97
 _LOWEST_FORMANT, _HIGHEST_SHIFTED = 180.0, 7200.0
 _BLOCK = 8  # frames; each starts from the one before, but a block starts afresh so that an error cannot persist
 _WARM_ROUNDS = 5
@@ -47,7 +47,7 @@ class Tracks:
 
 
 def emphasise(samples: Array) -> Array:
-    return samples - _EMPHASIS * np.concatenate([[0], samples[:-1]])
+    return samples - EMPHASIS * np.concatenate([[0], samples[:-1]])
 
 
 def sharpest_poles(inverse: Array) -> Array:

@@ -15,6 +15,7 @@ from numba import njit
 from hts_py.hmm.gaussians import Estimator, sum_by_group
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.windows import STANDARD_WINDOWS
+from hts_py.sequences import chunks, sample
 from hts_py.types import Array, MapFunction
 
 log = logging.getLogger(__name__)
@@ -148,10 +149,6 @@ class _Aligner:
         return [self.align(script, natural, None)[2] for script in scripts]
 
 
-def _chunks(scripts: Sequence[Script]) -> list[Sequence[Script]]:
-    return [scripts[start : start + _CHUNK] for start in range(0, len(scripts), _CHUNK)]
-
-
 def flat_start(
     cepstra: Callable[[int], Array],
     training: Sequence[Script],
@@ -168,11 +165,10 @@ def flat_start(
     """
     count = STATES * (max(int(script.phones.max()) for script in (*training, *wanted)) + 1)
     aligner = _Aligner(cepstra, stride, count, pause_penalty)
-    sample = training[:: -(-len(training) // _ANNEALING_UTTERANCES)]
     natural = None
     for number, sharpness in enumerate([1.0, *np.minimum(np.geomspace(0.03, 1.5, passes), 1.0)]):
-        scripts = training if number >= passes - 1 else sample
-        results = list(map_function(partial(aligner.accumulate, natural, float(sharpness)), _chunks(scripts)))
+        scripts = training if number >= passes - 1 else sample(training, _ANNEALING_UTTERANCES)
+        results = list(map_function(partial(aligner.accumulate, natural, float(sharpness)), chunks(scripts, _CHUNK)))
         statistics = np.sum([r[0] for r in results], axis=0)
         estimator = Estimator.from_totals(_STREAM, statistics.sum(axis=0), 0.05)
         natural = estimator.estimate(statistics).natural_parameters(_STREAM)
@@ -180,4 +176,5 @@ def flat_start(
             score = sum(r[1] for r in results) / sharpness / statistics[:, 0].sum()
             log.info("flat start pass %d at temperature %.1f: %.3f a frame", number, 1 / sharpness, score)
     assert natural is not None
-    return [lengths for chunk in map_function(partial(aligner.decode, natural), _chunks(wanted)) for lengths in chunk]
+    decoded = map_function(partial(aligner.decode, natural), chunks(wanted, _CHUNK))
+    return [lengths for chunk in decoded for lengths in chunk]

@@ -1,11 +1,12 @@
 """A trained acoustic model: from labels to state durations and parameter trajectories."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from hts_py.hmm.contrast import Contrast
 from hts_py.hmm.embedded import Parameters, Tying
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.generation import NormalEquations
@@ -17,7 +18,6 @@ from hts_py.text.questions import Question
 from hts_py.types import Array, MapFunction
 
 SPECTRUM, LOG_F0 = "spectrum", "log_f0"
-_LEAST_VARIANCE = 1e-19  # a foreign voice may give a fixed stream no variance at all
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class AcousticModel:
     streams: dict[str, TiedStream]
     global_variance: dict[str, TiedStream] = field(default_factory=dict)
     silence_patterns: tuple[str, ...] = ()  # contexts that global variance leaves alone
+    contrast: Contrast | None = None  # for the spectrum, in place of its global variance
 
     @property
     def states(self) -> int:
@@ -51,41 +52,54 @@ class AcousticModel:
         leaves, gaussians = self.duration.forest.leaves(answers)[:, 0], self.duration.gaussians
         return gaussians.mean[leaves].astype(np.float64), gaussians.variance[leaves].astype(np.float64)
 
+    @cached_property
+    def folded(self) -> "AcousticModel":
+        """The same voice, with its contrast in the Gaussians themselves."""
+        if not self.contrast:
+            return self
+        return replace(
+            self, streams=self.streams | {SPECTRUM: self.contrast.apply(self.streams[SPECTRUM])}, contrast=None
+        )
+
+    @cached_property
+    def _by_window(self) -> dict[str, tuple[Array, Array]]:
+        return {name: tied.by_window() for name, tied in self.streams.items()}
+
     def generate(
-        self, answers: Array, durations: Array, *, global_variance: Collection[str] = (), voicing_threshold: float = 0.5
+        self, answers: Array, durations: Array, *, global_variance: bool = False, voicing_threshold: float = 0.5
     ) -> dict[str, Array]:
-        """Each stream's static features for flat state `durations`. `global_variance` names the streams that use it."""
+        """Each stream's static features for flat state `durations`. `global_variance` also turns on the contrast."""
+        if global_variance and self.contrast:
+            return self.folded.generate(answers, durations, global_variance=True, voicing_threshold=voicing_threshold)
         speech = np.repeat(np.repeat(~answers[:, -1], self.states), durations)
         features = {}
         for name, tied in self.streams.items():
-            stream, gaussians = tied.stream, tied.gaussians
+            stream, (mean, precision) = tied.stream, self._by_window[name]
             leaves = np.repeat(tied.forest.leaves(answers).ravel(), durations)
             present = np.ones(len(leaves), bool)
             if stream.multi_space:
-                present = gaussians.voiced_weight[leaves, 0] > voicing_threshold
+                present = tied.gaussians.voiced_weight[leaves, 0] > voicing_threshold
             # Dynamics say nothing at the edge of a voiced run, which also keeps neighbouring runs apart.
-            mask = window_mask(present, stream.windows)[present, :, None]
-            leaves, shape = leaves[present], (-1, len(stream.windows), stream.size)
-            precision = mask / np.maximum(gaussians.variance[leaves].reshape(shape), _LEAST_VARIANCE, dtype=np.float64)
-            equations = NormalEquations.build(gaussians.mean[leaves].reshape(shape), precision, stream.windows)
+            mask, leaves = window_mask(present, stream.windows)[present, :, None], leaves[present]
+            equations = NormalEquations.build(mean[leaves], mask * precision[leaves], stream.windows)
             trajectory = equations.solve()
-            if name in global_variance and name in self.global_variance:
-                target = self.global_variance[name]
-                leaf = target.forest.leaves(answers[:1])[0, 0]
-                mean, variance = (
-                    a[leaf].astype(np.float64) for a in (target.gaussians.mean, target.gaussians.variance)
-                )
-                trajectory = restore_variance(trajectory, equations, shape[1], speech[present], mean, variance)
+            if global_variance and (target := self.global_variance.get(name)):
+                leaf, gaussians = target.forest.leaves(answers[:1])[0, 0], target.gaussians
+                wanted = (array[leaf].astype(np.float64) for array in (gaussians.mean, gaussians.variance))
+                trajectory = restore_variance(trajectory, equations, len(stream.windows), speech[present], *wanted)
             features[name] = np.full((len(present), stream.size), np.nan)
             features[name][present] = trajectory
         return features
 
-    def with_offset(self, name: str, offset: float) -> "AcousticModel":
-        """Move the first dimension of a stream: the level of a spectrum, or the pitch."""
-        tied = self.streams[name]
+    def with_level(self, offset: float) -> "AcousticModel":
+        """Add to the spectrum's log gain."""
+        tied, contrast = self.streams[SPECTRUM], self.contrast
         mean = tied.gaussians.mean.copy()
-        mean[:, 0] += offset
-        return replace(self, streams=self.streams | {name: replace(tied, gaussians=replace(tied.gaussians, mean=mean))})
+        mean[:, :: tied.stream.size] += [offset * sum(window) for window in tied.stream.windows]
+        if contrast:
+            contrast = replace(contrast, centre=contrast.centre + offset * (np.arange(tied.stream.size) == 0))
+        tied = replace(tied, gaussians=replace(tied.gaussians, mean=mean))
+        return replace(self, streams=self.streams | {SPECTRUM: tied}, contrast=contrast)
 
     def compact(self) -> "AcousticModel":
         """Keep only the questions that are asked, and round to the single precision that voice files hold."""
@@ -103,4 +117,5 @@ class AcousticModel:
             {name: shrink(tied) for name, tied in self.streams.items()},
             {name: shrink(tied) for name, tied in self.global_variance.items()},
             self.silence_patterns,
+            self.contrast,
         )

@@ -9,6 +9,8 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.streams import Stream
 from hts_py.types import Array
 
+_LEAST_VARIANCE = 1e-19  # a foreign voice may give a fixed stream no variance at all
+
 
 @dataclass(frozen=True)
 class Forest:
@@ -51,3 +53,9 @@ class TiedStream:
     stream: Stream
     forest: Forest
     gaussians: Gaussians  # one for each leaf
+
+    def by_window(self) -> tuple[Array, Array]:
+        """New arrays of the means and precisions, (leaves, windows, size), in double precision."""
+        shape = (-1, len(self.stream.windows), self.stream.size)
+        mean, variance = (a.reshape(shape).astype(np.float64) for a in (self.gaussians.mean, self.gaussians.variance))
+        return mean, 1 / np.maximum(variance, _LEAST_VARIANCE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.dsp import mel_lsf
-from hts_py.dsp.warping import circle_weights
+from hts_py.dsp.warping import log_energy
 from hts_py.mapping.codebook import distance, lbg, nearest
 from hts_py.types import Array
 
@@ -35,9 +35,7 @@ def prediction_weights(tracks: Iterable[Array], history: int) -> Array:
     products = np.zeros((history + 1, history + 1))
     for track in tracks:
         if len(track) > history:
-            lagged = np.stack([track[history - lag : len(track) - lag].ravel() for lag in range(history + 1)]).astype(
-                np.float64
-            )
+            lagged = np.array([track[history - lag : len(track) - lag].ravel() for lag in range(history + 1)], float)
             products += lagged @ lagged.T
     return np.linalg.lstsq(products[1:, 1:], products[1:, 0], rcond=None)[0]
 
@@ -47,10 +45,6 @@ def smooth(track: Array, width: int) -> Array:
     window = np.bartlett(width + 2)[1:-1]
     padded = np.pad(track, ((width // 2, width // 2), (0, 0)), mode="edge")
     return np.lib.stride_tricks.sliding_window_view(padded, width, axis=0) @ (window / window.sum())
-
-
-def _log_energy(lsf: Array, alpha: float) -> Array:
-    return np.log(np.exp(2 * mel_lsf.log_amplitude(lsf, alpha, 513)) @ circle_weights(513))
 
 
 @dataclass(frozen=True)
@@ -79,5 +73,7 @@ class LsfMapping:
     def __call__(self, lsf: Array, phones: Sequence[str], lengths: Array, alpha: float, least_gap: float) -> Array:
         """High-order frames, gain first, that keep the energy of the generated low-order ones."""
         high = np.pad(smooth(self.select(lsf[:, 1:], phones, lengths), self.smoothing), ((0, 0), (1, 0)))
-        high[:, 0] = (_log_energy(mel_lsf.stabilise(lsf, least_gap), alpha) - _log_energy(high, alpha)) / 2
+        low = mel_lsf.stabilise(lsf, least_gap)
+        wanted, given = (log_energy(mel_lsf.log_amplitude(frames, alpha, 513)) for frames in (low, high))
+        high[:, 0] = (wanted - given) / 2
         return high

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from hts_py.corpus.utterances import Utterance
 from hts_py.files import write_atomically
-from hts_py.pipeline.results import FeatureStore, Prepared, Segment, Segmentation
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.segmentation import Segment, Segmentation
 from hts_py.text.any_language import unescape_phone
 from hts_py.text.formats import QUINPHONE
 from hts_py.text.labels import TICKS_PER_SECOND, Labels, centre_phone, format_labels

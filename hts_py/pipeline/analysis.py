@@ -10,6 +10,7 @@ from hts_py.dsp.framing import Grid, default_alpha
 from hts_py.dsp.pitch import speaker_range
 from hts_py.errors import InputError
 from hts_py.pipeline.schema import Features
+from hts_py.sequences import sample
 from hts_py.types import Array, MapFunction
 
 _RANGE_SAMPLE = 40  # recordings
@@ -41,8 +42,7 @@ def make_analysis(
         )
     low, high = features.f0_min, features.f0_max
     if not (low and high):
-        sample = recordings[:: -(-len(recordings) // _RANGE_SAMPLE)]
-        found = speaker_range(map_function(partial(_track, analysis), sample))
+        found = speaker_range(map_function(partial(_track, analysis), sample(recordings, _RANGE_SAMPLE)))
         low = low or min(found[0], (high or found[1]) / 1.5)
         high = high or max(found[1], 1.5 * low)
     return replace(analysis, f0_range=(low, high))

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import yaml
 from pydantic import TypeAdapter, ValidationError
 
-from hts_py.errors import InputError
+from hts_py.errors import InputError, suggest
 from hts_py.excitation import source_class, source_names
 from hts_py.pipeline import shipped
 from hts_py.pipeline.schema import CONFIG_FORMAT, PATH_KEYS, Config, Excitation
+from hts_py.pipeline.shipped import find_file
 from hts_py.pipeline.yaml_files import KeyPath, parse_yaml, read_yaml
 
 if TYPE_CHECKING:
@@ -24,12 +25,6 @@ FileSettings = tuple[Path, Sequence[tuple[str, Any]]]
 
 # Mappings whose keys are the user's own.
 _OPEN_KEYS = {("download", "sha256")}
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    known = list(known)
-    close = difflib.get_close_matches(name, known, 1, 0.6)
-    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(known)}."
 
 
 def _dotted(tree: Mapping[str, Any], prefix: str = "") -> list[str]:
@@ -92,16 +87,6 @@ class _Layers:
             )
             lines.append(f"{where}: {'.'.join(path)}{given}: {fault['msg'].removeprefix('Value error, ')}.")
         return InputError("\n".join(lines))
-
-
-def find_file(name: str, known: Mapping[str, Path], what: str) -> Path:
-    """A shipped file by its name, or the user's own by its path."""
-    if name in known:
-        return known[name]
-    path = Path(name) / "recipe.yaml" if Path(name).is_dir() else Path(name)
-    if not path.is_file():
-        raise InputError(f"{name}: is neither a {what} nor a YAML file. {suggest(name, known)}")
-    return path
 
 
 def parse_assignments(assignments: Sequence[str]) -> list[tuple[str, Any]]:

@@ -14,8 +14,6 @@ from hts_py.pipeline.schema import Config
 PUBLISHED = "published"
 # Files under this one survive an interrupted run, and go when the stage ends.
 CHECKPOINTS = "checkpoints"
-
-
 # And these go either way.
 TEMPORARY = "temporary"
 

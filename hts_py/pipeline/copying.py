@@ -19,6 +19,6 @@ def _example(vocoder: Vocoder, recording: Recording) -> tuple[Array, Frames]:
 
 def vocoder_for(config: Config, recordings: Sequence[Recording]) -> Vocoder:
     """A source that needs training learns from these very recordings."""
-    rate = config.corpus.sample_rate or min(max(read_native(recordings[0])[1], 8000), 48000)
+    rate = config.corpus.voice_rate(read_native(recordings[0])[1])
     plain, source = Vocoder(make_analysis(config.features, rate, recordings, map)), make_source(config.excitation)
     return Vocoder(plain.analysis, source, source.train(Material([partial(_example, plain, r) for r in recordings])))

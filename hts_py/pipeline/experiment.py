@@ -64,6 +64,10 @@ class Experiment:
             (self.folder / name).unlink(missing_ok=True)
         self._update("files", owner, sorted(files))
 
+    def holds_other(self, stage: str, fingerprint: str) -> bool:
+        """Whether the stage's files here were made with other settings."""
+        return bool(self.manifest["stages"].get(stage, {}).get("fingerprint", fingerprint) != fingerprint)
+
     def note_stage(self, name: str, entry: dict[str, Any]) -> None:
         self._update("stages", name, entry)
 

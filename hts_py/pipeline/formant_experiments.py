@@ -12,16 +12,15 @@ from hts_py.dsp.framing import FULL_SCALE, frame, periodogram
 from hts_py.dsp.linear_prediction import vocal_tract_filters
 from hts_py.errors import InputError
 from hts_py.evaluation.plots import grouped_bars
-from hts_py.evaluation.tables import format_csv
+from hts_py.evaluation.tables import Table, format_csv
 from hts_py.files import write_atomically
 from hts_py.formant.accuracy import PITCHES, VOWELS, Trial
 from hts_py.formant.synthesis import Sound, join
 from hts_py.formant.tracks import FRAME, METHODS, RATE, SHIFT, sharpest_poles, track_formants
+from hts_py.pipeline.formant_units import Unit, candidates, unit_audio
 from hts_py.pipeline.parallel import ParallelMap
-from hts_py.pipeline.units import Unit, candidates, unit_audio
 from hts_py.types import Array
 
-Table = tuple[list[str], list[list[object]]]
 _CONDITIONS = (("lf", None), ("rosenberg", None), ("polynomial", None), ("lf", 60.0), ("lf", 40.0), ("lf", 20.0))
 _STEADY = RATE // 10
 

@@ -9,22 +9,19 @@ from hts_py.corpus.audio import Recording, read_native, resample, wav_bytes
 from hts_py.corpus.transcripts import AUDIO_SUFFIXES
 from hts_py.errors import InputError
 from hts_py.evaluation.listening import LISTENING_FORMAT, build_test
-from hts_py.evaluation.listening_scores import Answer, Table, decode_answers, score_answers
+from hts_py.evaluation.listening_scores import Answer, decode_answers, score_answers
+from hts_py.evaluation.tables import Table
 from hts_py.files import read_text, write_atomically, write_json
 from hts_py.pipeline.experiment import MANIFEST
-from hts_py.pipeline.reports import ExperimentView
+from hts_py.pipeline.report import ExperimentView
 
 MAX_TRIALS = 2000
 
 
 def _recordings(folder: Path, kind: str) -> dict[str, Path]:
-    audio = (
-        folder / "wav" / kind
-        if (folder / MANIFEST).is_file()
-        else folder / "wav"
-        if (folder / "wav").is_dir()
-        else folder
-    )
+    audio = folder / "wav" if (folder / "wav").is_dir() else folder
+    if (folder / MANIFEST).is_file():
+        audio = folder / "wav" / kind
     paths = sorted(audio.iterdir()) if audio.is_dir() else []
     found = {
         unicodedata.normalize("NFC", p.stem): p

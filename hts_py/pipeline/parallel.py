@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from hts_py.sequences import chunks
+
 if TYPE_CHECKING:
     from hts_py.pipeline.schema import Parallel as Settings
 
@@ -114,7 +116,7 @@ class ParallelMap:
     @cached_property
     def _client(self) -> Any:
         """Made on first use, so a run with nothing to do submits no jobs."""
-        from hts_py.pipeline.cluster import connect
+        from hts_py.pipeline.dask_cluster import connect
 
         assert self._remote
         return connect(self._remote, self._cleanup)
@@ -153,5 +155,5 @@ class ParallelMap:
 
     def batched(self, function: Callable[[Any], Any], items: Sequence[Any], size: int = 16) -> Iterator[Any]:
         """The same results, for jobs too small to send one by one."""
-        for results in self(partial(_each, function), [items[i : i + size] for i in range(0, len(items), size)]):
+        for results in self(partial(_each, function), chunks(items, size)):
             yield from results

@@ -14,20 +14,14 @@ from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR
 from hts_py.errors import InputError
 from hts_py.hmm.model import AcousticModel
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import (
-    FeatureStore,
-    Segmentation,
-    all_contexts,
-    as_alignment,
-    load_model,
-    load_result,
-    save_model,
-    save_result,
-)
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.results import load_model, load_result, save_model, save_result
 from hts_py.pipeline.schema import Refinement
+from hts_py.pipeline.segmentation import Segmentation, all_contexts, as_alignment
 from hts_py.plain import from_plain
 from hts_py.trajectory.optimiser import Prior
-from hts_py.trajectory.training import Schedule, TrajectoryTrainer
+from hts_py.trajectory.training import TrajectoryTrainer
+from hts_py.trajectory.utterances import Schedule
 from hts_py.trajectory.waveform import Spectra
 
 log = logging.getLogger(__name__)
@@ -50,7 +44,15 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
     store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["align"])
     training = Segmentation.load(context.inputs["align"]).training
     prior = Prior(settings.mean_prior, settings.precision_prior)
-    schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
+    schedule = Schedule(
+        settings.streams,
+        settings.delay,
+        settings.band,
+        settings.beam,
+        settings.steps,
+        prior,
+        context.config.cluster.duration.smoothing,
+    )
     answers = origin.answer(all_contexts(training), context.map)
     trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)
     history: list[tuple[str, float]] = []

@@ -8,12 +8,12 @@ from typing import Any
 
 from hts_py.errors import InputError
 from hts_py.pipeline.config import FileSettings, load_config
+from hts_py.pipeline.corpus_source import locate_corpus
 from hts_py.pipeline.experiment import MANIFEST, read_manifest
 from hts_py.pipeline.observer import Observer
 from hts_py.pipeline.parallel import ParallelMap
 from hts_py.pipeline.runner import Outcome, run_stages
 from hts_py.pipeline.schema import Config
-from hts_py.pipeline.sources import locate_corpus
 from hts_py.pipeline.stages import STAGES, find_stage
 
 

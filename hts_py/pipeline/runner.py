@@ -4,8 +4,6 @@ import hashlib
 import json
 import logging
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -14,11 +12,12 @@ from hts_py.errors import InputError
 from hts_py.files import write_atomically
 from hts_py.pipeline.config import dump_config
 from hts_py.pipeline.context import PUBLISHED, Context
+from hts_py.pipeline.corpus_source import corpus_signature
 from hts_py.pipeline.experiment import Experiment, open_experiment
 from hts_py.pipeline.observer import Observer
 from hts_py.pipeline.parallel import ParallelMap, Usage, one_blas_thread, peak_mib
 from hts_py.pipeline.schema import Config
-from hts_py.pipeline.sources import corpus_signature
+from hts_py.pipeline.stage_log import logging_to
 from hts_py.pipeline.stages import STAGES, Stage
 from hts_py.pipeline.store import Record, Slot
 
@@ -54,37 +53,6 @@ def plan(config: Config, data: Path) -> dict[str, Slot]:
     return slots
 
 
-class _StageLog(logging.Handler):
-    def __init__(self, path: Path, observer: Observer) -> None:
-        super().__init__()
-        self.path, self.observer = path, observer
-        self.lines: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        warning = record.levelno >= logging.WARNING
-        self.lines.append(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {'WARNING ' * warning}{record.getMessage()}\n")
-        self.observer.message(record.getMessage(), warning=warning)
-        with suppress(OSError), self.path.open("a", encoding="utf-8", errors="replace") as file:
-            file.write(self.lines[-1])
-
-
-@contextmanager
-def _logging_to(path: Path, observer: Observer) -> Iterator[_StageLog]:
-    write_atomically(path, "")
-    handler, logger = _StageLog(path, observer), logging.getLogger("hts_py")
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield handler
-    except Exception as error:
-        log.info("stopped: %s", error)
-        raise
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-
-
 @dataclass
 class _Run:
     outcome: Outcome
@@ -95,7 +63,7 @@ class _Run:
     def _compute(self, stage: Stage, slot: Slot) -> Record:
         self.observer.begin(stage.name)
         self.experiment.claim(stage.name, [f"log/{stage.name}.log"])
-        with _logging_to(self.experiment.folder / "log" / f"{stage.name}.log", self.observer) as stage_log:
+        with logging_to(self.experiment.folder / "log" / f"{stage.name}.log", self.observer) as stage_log:
             if slot.folder.exists():
                 log.warning("%s is damaged; computing it again", slot.folder)
             slot.begin()
@@ -135,8 +103,7 @@ class _Run:
                 record = slot.load() or self._compute(stage, slot)
         published = slot.folder / PUBLISHED
         files = {p.relative_to(published).as_posix(): p.read_bytes() for p in published.rglob("*") if p.is_file()}
-        earlier = self.experiment.manifest["stages"].get(stage.name, {}).get("fingerprint", slot.folder.name)
-        if stage.name == "voice" and earlier != slot.folder.name:
+        if stage.name == "voice" and self.experiment.holds_other(stage.name, slot.folder.name):
             self.observer.message(
                 f"replacing the voice in {self.experiment.folder}; --exp keeps two apart", warning=True
             )
@@ -154,7 +121,7 @@ class _Run:
         experiment = self.experiment
         digest = _digest([experiment.manifest["stages"], dump_config(self.outcome.config)])
         if experiment.manifest.get("report") != digest or not (experiment.folder / "report.html").is_file():
-            from hts_py.pipeline.reports import experiment_report
+            from hts_py.pipeline.report import experiment_report
 
             experiment.publish("report", {"report.html": experiment_report(experiment.folder)})
             experiment.note("report", digest)
@@ -190,9 +157,7 @@ def run_stages(
                 experiment.drop_stage(stage.name)
             elif stage.number <= last.number:
                 run.advance(stage, slots[stage.name], may_compute=stage.number >= first.number)
-            elif (known := experiment.manifest["stages"].get(stage.name)) and known["fingerprint"] != slots[
-                stage.name
-            ].folder.name:
+            elif experiment.holds_other(stage.name, slots[stage.name].folder.name):
                 outcome.outdated.append(stage.name)
             # The config is replaced once the run has proved usable, and no later than the voice that it describes.
             if stage is last or stage.name == "voice":

@@ -58,6 +58,9 @@ class Corpus(Section):
     max_seconds: float = key("Longer recordings are skipped.", gt=0, le=600)
     max_skipped: float = key("Stop if more than this share of the utterances would be skipped.", ge=0, le=1)
 
+    def voice_rate(self, recorded: int) -> int:
+        return self.sample_rate or min(max(recorded, 8000), 48000)
+
 
 class Download(Section):
     speaker: str | None = key("The speaker that `--download` fetches.", pattern=r"^\w+$")
@@ -70,8 +73,9 @@ class Features(Section):
     shift_ms: float = key("The frame shift.", ge=1, le=20)
     order: int | None = key("The spectral order. Null: 34, and less in proportion below 16 kHz.", ge=2, le=79)
     coding: Literal["mel_cepstrum", "mel_lsf"] = key("How the spectral stream is coded.")
-    envelope: Literal["stft", "world"] = key(
-        "What it is fitted to: the periodogram, or WORLD's pitch-adaptive envelope."
+    envelope: Literal["stft", "world", "continuous"] = key(
+        "What it is fitted to: the periodogram, WORLD's pitch-adaptive envelope, or that with F0 carried through "
+        "unvoiced frames and 0 Hz turned down."
     )
     lsf_gap: float = key("Mel-LSFs closer than this many radians are unstable, and are moved apart.", gt=0, le=0.03)
     alpha: float | None = key("Frequency warping. Null: from the rate, 0.42 at 16 kHz and 0.55 at 48.", ge=0, le=0.8)
@@ -114,12 +118,16 @@ class Tree(Section):
     min_occupancy: float = key("The least data in a leaf: frames, phones for durations, utterances for GV.", ge=0)
 
 
+class SmoothedTree(Tree):
+    smoothing: float = key("The weight of a node's parent in its estimate, in the same units; 0 is none.", ge=0)
+
+
 class Cluster(Section):
     rounds: int = key("Times to untie and cluster.", ge=1, le=10)
     passes: int = key("Embedded passes after each clustering.", ge=0, le=100)
-    spectrum: Tree
-    log_f0: Tree
-    duration: Tree
+    spectrum: SmoothedTree
+    log_f0: SmoothedTree
+    duration: SmoothedTree
 
 
 class GlobalVariance(Tree):
@@ -162,14 +170,21 @@ class Excitation(Tree):
     windows: Windows = key("Regression windows for the source's own streams.")
 
 
+class Contrast(Section):
+    enabled: bool = key("Restore the spectrum's variance by fixed gains, in place of its global variance.")
+    sharing: float = key("0 gives each coefficient its own gain, and 1 gives all the same.", ge=0, le=1)
+    dynamic_weight: float = key("Multiplies the precisions of dynamic features; lower is less smooth.", ge=0.01, le=10)
+
+
 class Voice(Section):
     peak: float = key("The level is set so that a sample of sentences peaks here; 1 is full scale.", gt=0, le=1)
-    variance_scale: float = key("Multiplies the global variance that the spectrum is given.", gt=0, le=4)
+    variance_scale: float = key("Multiplies the variance that the spectrum is given.", gt=0, le=4)
+    contrast: Contrast
     longest_phone_ms: float = key("Longer mean durations, which come from long silences, are cut to this.", ge=100)
 
 
 class Synthesis(Section):
-    global_variance: bool = key("Generate with global variance.")
+    global_variance: bool = key("Generate with global variance, and with the contrast if there is one.")
     postfilter: float = key("The strength of the formant post-filter; 0 is off.", ge=0, le=1)
     voicing_threshold: float = key("States with a higher voiced weight are voiced.", ge=0, le=1)
     seed: int = key("Seeds the noise.", ge=0)
@@ -216,13 +231,12 @@ class Config(Section):
         """Why settings that are each valid cannot work together."""
         on_waveform = self.waveform.enabled or self.evaluate.waveform_likelihood
         reach = max(len(window) for shape in (self.streams.spectrum, self.streams.log_f0) for window in shape.windows)
+        no_address = self.parallel.backend == "dask" and not self.parallel.address
+        both = self.trajectory.enabled and self.waveform.enabled
         rules = {
-            "parallel.backend=dask needs the scheduler's address. Set parallel.address.": self.parallel.backend
-            == "dask"
-            and not self.parallel.address,
+            "parallel.backend=dask needs the scheduler's address. Set parallel.address.": no_address,
             "trajectory and waveform cannot combine: both start from the clustered HMMs, and the waveform model is a "
-            "trajectory model already. Note that best and recipe own "
-            "include trajectory.": self.trajectory.enabled and self.waveform.enabled,
+            "trajectory model already. Note that best and recipe own include trajectory.": both,
             "the waveform model and its likelihood cannot combine with mel-LSFs: they are defined on mel-cepstra. "
             "Use trajectory with lsf.": on_waveform and self.features.coding != "mel_cepstrum",
             "the waveform model cannot combine with the WORLD envelope: it finds its own spectra in the periodogram. "

@@ -12,10 +12,11 @@ from hts_py.evaluation import metrics
 from hts_py.evaluation.lsf import lsf_scores
 from hts_py.evaluation.metrics import Mean
 from hts_py.hmm.model import LOG_F0, SPECTRUM
+from hts_py.pipeline.feature_store import FeatureStore
 from hts_py.pipeline.refinement import SpectraReader
-from hts_py.pipeline.results import FeatureStore, Segment
+from hts_py.pipeline.segmentation import Segment
 from hts_py.text.labels import Labels
-from hts_py.trajectory.training import spectral_posterior
+from hts_py.trajectory.utterances import spectral_posterior
 from hts_py.types import Array
 from hts_py.voice.trained import TrainedVoice
 
@@ -69,7 +70,7 @@ class Scorer:
 
 def waveform_likelihood(voice: TrainedVoice, store: FeatureStore, spectra: SpectraReader, segment: Segment) -> Mean:
     """The waveform model's eq. 35 per frame, given the aligned states."""
-    model = voice.model.with_offset(SPECTRUM, -voice.about["gain"])  # back at the level of the recordings
+    model = voice.model.with_level(-voice.about["gain"])  # back at the level of the recordings
     tied = model.streams[SPECTRUM]
     leaves = np.repeat(tied.forest.leaves(model.answer(segment.contexts)).ravel(), segment.durations.ravel())
     found = spectral_posterior(tied, leaves, spectra(segment.utterance), store[segment.utterance][SPECTRUM])

@@ -12,14 +12,14 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from hts_py.errors import InputError
+from hts_py.errors import InputError, suggest
 from hts_py.pipeline import shipped
-from hts_py.pipeline.config import find_file, suggest
 from hts_py.pipeline.experiment import open_experiment
 from hts_py.pipeline.observer import Observer
 from hts_py.pipeline.request import Request
 from hts_py.pipeline.runner import plan, refuse_writing_in_corpus
 from hts_py.pipeline.schema import Config
+from hts_py.pipeline.shipped import find_file
 from hts_py.pipeline.store import Slot
 from hts_py.pipeline.yaml_files import read_yaml
 
@@ -131,7 +131,7 @@ def pending_stages(points: Sequence[Point]) -> Iterator[list[str]]:
 
 def run_sweep(points: Sequence[Point], folder: Path, observer: Observer) -> dict[str, Exception]:
     """Run every point, then write results.csv and report.html. Returns the failures by point."""
-    from hts_py.pipeline.reports import sweep_csv, sweep_report
+    from hts_py.pipeline.sweep_report import sweep_csv, sweep_report
 
     for point in points:
         refuse_writing_in_corpus(point.config, folder, point.request.data)

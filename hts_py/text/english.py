@@ -1,12 +1,11 @@
 """The English front end. gruut expands numbers, money, dates and abbreviations, and pronounces the words."""
 
 import re
-import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
+from hts_py.text.english_dictionary import in_dictionary, look_up, tokenise
 from hts_py.text.english_labels import english_labels
 from hts_py.text.english_phones import Pronunciation, from_arpabet, from_ipa, possessive, syllabify
 from hts_py.text.english_spelling import plain_letters, rewrite
@@ -31,37 +30,18 @@ _CLASS_MEMBERS = {
 _CLOSED_CLASS = {word: name for name, members in _CLASS_MEMBERS.items() for word in members.split()}
 
 
-def _processor() -> Any:
-    return _new_processor(threading.get_ident())  # its database connection belongs to one thread
-
-
-@cache
-def _new_processor(thread: int) -> Any:
-    from gruut import TextProcessor
-
-    processor = TextProcessor(default_lang="en-us")
-    # gruut's dictionary has no index, so each new word costs a scan. An indexed temporary table shadows it.
-    look_up: Any = processor.get_settings("en-us").lookup_phonemes
-    look_up("a")
-    look_up.phonemizer.db_conn.executescript(
-        "PRAGMA temp_store = MEMORY; CREATE TEMP TABLE word_phonemes AS SELECT * FROM main.word_phonemes;"
-        "CREATE INDEX temp.by_word ON word_phonemes (word);"
-    )
-    return processor
-
-
-def _look_up(word: str) -> Sequence[str] | None:
-    return _processor().get_settings("en-us").lookup_phonemes(word.lower())
-
-
-def _in_dictionary(word: str) -> bool:
-    return bool(_look_up(word))
+# The dictionary lists reduced forms of these first. Labels name the full form, as Festival's do, and the trees learn
+# from the context how far the speaker reduces it.
+_FULL_FORMS = (
+    "an AE1 N, can K AE1 N, for F AO1 R, her HH ER0, in IH0 N, of AH1 V, on AA1 N, than DH AE1 N, was W AA1 Z, "
+    "with W IH1 DH, your Y AO1 R"
+)
 
 
 def looks_english(texts: Iterable[str]) -> bool:
     """Whether transcripts are English. The dictionary holds many foreign names, so grammar words count too."""
     words = [word for text in texts for word in re.findall(r"[^\W\d_]+", text.lower())][:3000]
-    known = sum(map(_in_dictionary, words)) / max(len(words), 1)
+    known = sum(map(in_dictionary, words)) / max(len(words), 1)
     grammar = sum(word in _CLOSED_CLASS for word in words) / max(len(words), 1)
     return known >= 0.97 or (known >= 0.85 and grammar >= 0.2)
 
@@ -82,6 +62,7 @@ class EnglishFrontEnd(WordFrontEnd):
     """`lexicon` adds to the dictionary and overrides it, in CMUdict's notation."""
 
     def __init__(self, lexicon: Lexicon, *, edge: str = "pau", pause: str = "pau") -> None:
+        lexicon = {word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))} | lexicon
         self._lexicon = {word: from_arpabet(word, phones) for word, phones in lexicon.items()}
         self._edge, self._pause = edge, pause
 
@@ -91,17 +72,17 @@ class EnglishFrontEnd(WordFrontEnd):
 
         def capitals(match: re.Match[str]) -> str:
             word = match[0].lower()
-            is_word = word in self._lexicon or ((shouting or len(word) > 3) and _in_dictionary(word))
+            is_word = word in self._lexicon or ((shouting or len(word) > 3) and in_dictionary(word))
             return word if is_word else match[0]
 
         return rewrite(re.sub(r"\b[A-Z][A-Z']+\b", capitals, text))
 
     def _pronounce(self, key: str, token: Any) -> tuple[Pronunciation, bool]:
         """The phones, and whether they are a guess."""
-        if key in self._lexicon or _in_dictionary(key):
+        if key in self._lexicon or in_dictionary(key):
             return self._lexicon.get(key) or from_ipa(token.phonemes or []), False
         stem = key.removesuffix("'s")
-        if known := self._lexicon.get(stem) or from_ipa(_look_up(stem) or []):
+        if known := self._lexicon.get(stem) or from_ipa(look_up(stem) or []):
             return possessive(known), False
         return from_ipa(token.phonemes or []), True
 
@@ -113,18 +94,9 @@ class EnglishFrontEnd(WordFrontEnd):
             Word(token.text, syllables, _CLOSED_CLASS.get(key, "content"), guessed=guessed) if pronunciation else None
         )
 
-    def _tokenise(self, text: str) -> Iterable[Any]:
-        # gruut tries to parse every word as a date, which takes nearly all its time.
-        digits = bool(re.search(r"\d", text))
-        dates = bool(re.search(r"\d[/-]\d", text))
-        graph, root = _processor()(
-            text, detect_numbers=digits, detect_currency=digits, detect_times=digits, detect_dates=dates
-        )
-        return _processor().sentences(graph, root)
-
     def sentences(self, text: str) -> Iterator[list[Word]]:
         for chunk in _chunks(plain_letters(text)):
-            for sentence in self._tokenise(self._normalise(chunk)):
+            for sentence in tokenise(self._normalise(chunk)):
                 words: list[Word] = []
                 for token in sentence:
                     if token.is_break and words:

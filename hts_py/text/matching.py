@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from numba import njit
 
+from hts_py.sequences import chunks
 from hts_py.types import Array, MapFunction
 
 _CHUNK = 4000  # labels
@@ -81,6 +82,5 @@ class Matcher:
 
     def in_parallel(self, labels: Sequence[str], map_function: MapFunction) -> Array:
         """The same, for a whole corpus."""
-        chunks = [labels[start : start + _CHUNK] for start in range(0, max(len(labels), 1), _CHUNK)]
-        packed = np.vstack(list(map_function(partial(_packed_answers, self), chunks)))
+        packed = np.vstack(list(map_function(partial(_packed_answers, self), chunks(labels, _CHUNK) or [labels])))
         return np.unpackbits(packed, axis=1, count=self._count).view(bool)

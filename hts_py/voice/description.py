@@ -31,6 +31,7 @@ def describe(voice: TrainedVoice) -> dict[str, object]:
         "states": voice.model.states,
         "source": source.name + "".join(f", {name} {value}" for name, value in asdict(source).items()),
         "global variance": ", ".join(voice.model.global_variance) or "none",
+        **({"contrast": f"gains {c.gain.min():.2f} to {c.gain.max():.2f}"} if (c := voice.model.contrast) else {}),
         "synthesis": ", ".join(f"{name} {value}" for name, value in asdict(voice.settings).items()),
         "front end": voice.reader.language + f", with {len(voice.reader.lexicon)} words" * bool(voice.reader.lexicon),
         "labels": voice.reader.label_format,

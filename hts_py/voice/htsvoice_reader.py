@@ -7,7 +7,7 @@ import numpy as np
 
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid
-from hts_py.errors import InputError
+from hts_py.errors import InputError, require
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.files import read_bytes
 from hts_py.hmm.gaussians import Gaussians
@@ -18,7 +18,7 @@ from hts_py.text.formats import ENGLISH, JAPANESE, asks_festival_spelling
 from hts_py.text.questions import Question, parse_question
 from hts_py.text.reader import Reader
 from hts_py.voice.trained import TrainedVoice
-from hts_py.voice.validation import check_voice, require
+from hts_py.voice.validation import check_voice
 from hts_py.voice.vocoder import Vocoder
 
 # hts_engine knows its streams by position, whatever the file calls them.

@@ -53,7 +53,7 @@ def _trees(tied: TiedStream, questions: Sequence[Question]) -> bytes:
 
 def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     """The voice as far as the format holds it; see `htsvoice_losses`."""
-    model, grid = voice.model, voice.grid
+    model, grid = voice.model.folded if voice.settings.global_variance else voice.model, voice.grid
     streams = {kind: model.streams[name] for name, kind in _KINDS.items() if name in model.streams}
     wanted = model.global_variance if voice.settings.global_variance else {}
     variances = {kind: wanted[name] for name, kind in _KINDS.items() if name in wanted}

@@ -80,7 +80,7 @@ class TrainedVoice:
         features = self.model.generate(
             self.model.answer(labels.contexts),
             durations.ravel(),
-            global_variance=self.model.global_variance if global_variance else (),
+            global_variance=global_variance,
             voicing_threshold=self.settings.voicing_threshold,
         )
         if self.mapping:

@@ -2,14 +2,10 @@
 
 import numpy as np
 
+from hts_py.errors import require
 from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.hmm.trees import TiedStream
 from hts_py.voice.trained import TrainedVoice
-
-
-def require(condition: object, fault: str) -> None:
-    if not condition:
-        raise ValueError(fault)
 
 
 def _check_stream(tied: TiedStream, trees: int, questions: int) -> None:
@@ -53,4 +49,9 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
         _check_stream(tied, 1, len(model.questions))
         require(tied.stream.size == model.streams[name].stream.size, f"the global variance of {name} is misshapen")
         require((tied.gaussians.mean >= 0).all(), f"the global variance of {name} is negative")
+    if contrast := model.contrast:
+        shape = (model.streams[SPECTRUM].stream.size,)
+        require(contrast.centre.shape == contrast.gain.shape == shape, "its contrast is misshapen")
+        in_range = (np.abs([contrast.centre, contrast.gain]) < 1e3).all() and 1e-3 <= contrast.dynamic_weight <= 1e3
+        require(in_range, "its contrast has numbers out of range")
     return voice

@@ -9,8 +9,8 @@ import pytest
 from helpers import COMMAND, QUICK_FLAGS, wait_for
 
 from hts_py import InputError
-from hts_py.pipeline.cluster import job_cluster_arguments
 from hts_py.pipeline.config import load_config
+from hts_py.pipeline.dask_cluster import job_cluster_arguments
 
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 

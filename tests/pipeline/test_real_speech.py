@@ -8,7 +8,8 @@ from helpers import invoke, metrics_of
 from hts_py import run_recipe
 from hts_py.corpus.audio import Recording, read_audio, resample
 from hts_py.evaluation.metrics import mel_cepstral_distortion, pool, wideband_pesq
-from hts_py.pipeline.results import FeatureStore, Segmentation
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.segmentation import Segmentation
 from hts_py.text.labels import centre_phone
 from hts_py.voice.loading import load_trained_voice
 

@@ -49,6 +49,11 @@ def test_syllables_stress_and_accent():
     assert [(s.stressed, s.accented) for s in word.syllables] == [(1, 0), (0, 0), (1, 1), (0, 0)]
 
 
+def test_grammar_words_have_their_full_forms_unless_the_user_says_otherwise():
+    assert [w.phones for w in next(ENGLISH_READER.sentences("what for"))][1] == ["f", "ao", "r"]
+    assert next(EnglishFrontEnd({"for": ["F", "ER0"]}).sentences("for"))[0].phones == ["f", "er"]
+
+
 def test_user_lexicon_wins_and_guesses_are_marked():
     front_end = EnglishFrontEnd(
         parse_lexicon(";;; note\nword phones\nTOMATO  T AH0 M AA1 T OW0 # british\nzork 0.99 0.1 z ao r k", "l")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import metrics_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -80,6 +81,8 @@ def test_a_pickle_inside_a_voice_is_never_run(tmp_path):
         lambda c: c["model"]["streams"]["spectrum"]["gaussians"]["mean"].fill(np.nan),
         lambda c: c["analysis"]["grid"].update(shift="80"),
         lambda c: c.pop("reader"),
+        lambda c: c["model"].update(contrast={"centre": np.zeros(3), "gain": np.ones(3)}),
+        lambda c: c["model"].update(contrast={"centre": np.zeros(35), "gain": np.full(35, np.nan)}),
     ],
 )
 def test_inconsistent_contents_are_refused(experiment, tmp_path, damage):
@@ -127,3 +130,15 @@ def test_oversized_input_is_refused(builtin, tmp_path):
         file.truncate(2 << 30)
     with pytest.raises(InputError, match="1 GiB"):
         load_trained_voice(tmp_path / "huge.htspy")
+
+
+def test_a_contrast_restores_the_variance_and_survives_export(train, tmp_path):
+    settings = {"voice.contrast.enabled": True, "voice.contrast.sharing": 0, "voice.variance_scale": 1.5}
+    folder = train(settings=settings)
+    native, exported = (load_trained_voice(folder / name) for name in ("voice.htspy", "voice.htsvoice"))
+    assert native.model.contrast and list(exported.model.global_variance) == ["log_f0"]
+    np.testing.assert_allclose(
+        next(native.sentences("Open the door.")), next(exported.sentences("Open the door.")), atol=1e-5
+    )
+    scores, usual = metrics_of(folder), metrics_of(train())
+    assert scores["gv_ratio"] == pytest.approx(1.5, rel=0.2) and scores["mcd_db"] == pytest.approx(usual["mcd_db"])

@@ -23,7 +23,7 @@ class Stage:
 
 _ALIGNED = ("prepare", "features", "align")
 STAGES = (
-    Stage(0, "prepare", "read and check the corpus; label its text", ("corpus",), ()),
+    Stage(0, "prepare", "read and check the corpus; label its text", ("corpus",), (), version=2),
     Stage(1, "features", "extract the spectrum and F0", ("features",), ("prepare",)),
     Stage(
         2,
@@ -46,9 +46,21 @@ STAGES = (
         ("model", "global_variance"),
         ("prepare", "features", "monophone", "cluster"),
     ),
-    Stage(5, "trajectory", "train trajectory HMMs", ("trajectory",), _ALIGNED, used=lambda c: c.trajectory.enabled),
     Stage(
-        6, "waveform", "train the integrated waveform model", ("waveform",), _ALIGNED, used=lambda c: c.waveform.enabled
+        5,
+        "trajectory",
+        "train trajectory HMMs",
+        ("cluster", "trajectory"),
+        _ALIGNED,
+        used=lambda c: c.trajectory.enabled,
+    ),
+    Stage(
+        6,
+        "waveform",
+        "train the integrated waveform model",
+        ("cluster", "waveform"),
+        _ALIGNED,
+        used=lambda c: c.waveform.enabled,
     ),
     Stage(
         7,

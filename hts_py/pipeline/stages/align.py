@@ -15,18 +15,10 @@ from hts_py.hmm.global_variance import train_global_variance, utterance_variance
 from hts_py.hmm.model import SPECTRUM, AcousticModel
 from hts_py.hmm.trees import TiedStream
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import (
-    FeatureStore,
-    Prepared,
-    Segment,
-    Segmentation,
-    all_contexts,
-    as_alignment,
-    load_model,
-    load_result,
-    realigned,
-    save_model,
-)
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.results import load_model, load_result, save_model
+from hts_py.pipeline.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
 from hts_py.plain import from_plain
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
@@ -70,10 +62,8 @@ def _with_global_variance(
 
 
 def _mismatches(context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore) -> list[Problem]:
-    prepared, monophones = (
-        Prepared.load(context.inputs["prepare"]),
-        load_result(context.inputs["monophone"], "monophones"),
-    )
+    prepared = Prepared.load(context.inputs["prepare"])
+    monophones = load_result(context.inputs["monophone"], "monophones")
     numbers = {name: i for i, name in enumerate(monophones["names"]) if name not in prepared.reader.silent_phones}
     jobs = [
         (s.utterance, np.repeat([numbers.get(centre_phone(c), -1) for c in s.contexts], s.durations.sum(axis=1)))

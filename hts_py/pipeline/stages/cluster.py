@@ -7,15 +7,9 @@ from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training import Trainer, monophone_tying
 from hts_py.hmm.trees import TiedStream
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import (
-    FeatureStore,
-    Segmentation,
-    all_contexts,
-    as_alignment,
-    load_result,
-    realigned,
-    save_model,
-)
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.results import load_result, save_model
+from hts_py.pipeline.segmentation import Segmentation, all_contexts, as_alignment, realigned
 from hts_py.plain import from_plain
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
@@ -39,10 +33,13 @@ def run(context: Context) -> None:
     answers = Matcher([question.patterns for question in questions]).in_parallel(
         all_contexts(segmentation.training), context.map
     )
-    stoppings = [Stopping(**getattr(config.cluster, stream.name).model_dump()) for stream in streams]
+    trees = [getattr(config.cluster, stream.name) for stream in streams]
+    stoppings = [Stopping(tree.mdl_factor, tree.min_occupancy) for tree in trees]
     for number in range(1, config.cluster.rounds + 1):
         forests = trainer.untie_and_cluster(answers, stoppings)
         trainer.reestimate(f"clustering {number},", config.cluster.passes)
+    if any(tree.smoothing for tree in trees):
+        trainer.smooth(forests, [tree.smoothing for tree in trees])
 
     *tied, duration = (TiedStream(*parts) for parts in zip(streams, forests, trainer.parameters.gaussians, strict=True))
     by_name = {stream.stream.name: stream for stream in tied}

@@ -7,9 +7,11 @@ from hts_py.evaluation.headings import HEADINGS, STANDARD
 from hts_py.evaluation.metrics import pool
 from hts_py.files import write_json
 from hts_py.pipeline.context import PUBLISHED, Context
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
 from hts_py.pipeline.refinement import SpectraReader
-from hts_py.pipeline.results import FeatureStore, Prepared, Segmentation
 from hts_py.pipeline.scoring import Scorer, waveform_likelihood
+from hts_py.pipeline.segmentation import Segmentation
 from hts_py.voice.loading import load_trained_voice
 
 METRICS_FORMAT = 1

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 
 from hts_py.corpus.audio import Recording, read_audio
-from hts_py.excitation.base import Frames, Material
+from hts_py.excitation.base import HISTORY, Frames, Material
 from hts_py.hmm.clustering import Stopping
 from hts_py.hmm.embedded import segment_statistics
 from hts_py.hmm.model import SPECTRUM, AcousticModel
@@ -14,16 +14,10 @@ from hts_py.hmm.training import cluster, make_estimators
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.pipeline.config import make_source
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import (
-    FeatureStore,
-    Prepared,
-    Segment,
-    Segmentation,
-    all_contexts,
-    as_alignment,
-    load_model,
-    save_result,
-)
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.results import load_model, save_result
+from hts_py.pipeline.segmentation import Segment, Segmentation, all_contexts, as_alignment
 from hts_py.text.questions import Question
 from hts_py.types import Array, Features
 from hts_py.voice.vocoder import Vocoder
@@ -78,9 +72,8 @@ def run(context: Context) -> None:
     def grow_trees(leaves: int) -> tuple[Sequence[Question], Forest]:
         stopping = Stopping(max_leaves=max(leaves // model.states, 1))
         stream = model.streams[SPECTRUM].stream
-        return model.questions, _tied_streams(context, model, segmentation.training, store, [stream], stopping)[
-            0
-        ].forest
+        (tied,) = _tied_streams(context, model, segmentation.training, store, [stream], stopping)
+        return model.questions, tied.forest
 
     tied = []
     if source.streams:
@@ -94,6 +87,4 @@ def run(context: Context) -> None:
         )
     learned = source.train(Material(training, held_out, context.map, keep, grow_trees))
     save_result(context.folder, "source", {"streams": [asdict(stream) for stream in tied], "learned": learned})
-    context.facts["likelihoods"] = [
-        (f"iteration {n}", pair[0]) for n, pair in enumerate(learned.get("log_likelihoods", []))
-    ]
+    context.facts["likelihoods"] = [(f"iteration {n}", pair[0]) for n, pair in enumerate(learned.get(HISTORY, []))]

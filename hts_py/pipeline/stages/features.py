@@ -6,7 +6,8 @@ from functools import partial
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.pipeline.analysis import make_analysis
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import FeatureStore, Prepared
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
 from hts_py.types import Features
 from hts_py.voice.vocoder import Vocoder
 

@@ -14,7 +14,10 @@ from hts_py.errors import InputError
 from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.mapping.repository import ANY_PHONE, LsfMapping, Repository, prediction_weights
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import FeatureStore, Prepared, Segmentation, save_result
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.results import save_result
+from hts_py.pipeline.segmentation import Segmentation
 from hts_py.text.labels import centre_phone
 from hts_py.types import Array, Features
 
@@ -34,10 +37,8 @@ def _build(centroids: int, pairs: tuple[Array, Array]) -> Repository:
 def run(context: Context) -> None:
     settings = context.config.mapping
     recordings, store = Prepared.load(context.inputs["prepare"]).recordings, FeatureStore(context.inputs["features"])
-    training, analysis = (
-        Segmentation.load(context.inputs["align"]).training,
-        replace(store.analysis, order=settings.order),
-    )
+    training = Segmentation.load(context.inputs["align"]).training
+    analysis = replace(store.analysis, order=settings.order)
     jobs = [(segment.utterance, recordings[segment.utterance]) for segment in training]
     fine = FeatureStore.write(
         context.temporary(), context.map.batched(partial(_analyse, analysis, store), jobs), analysis

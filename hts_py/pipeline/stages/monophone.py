@@ -14,16 +14,11 @@ from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.hmm.streams import Stream, duration_stream
 from hts_py.hmm.training import Trainer, make_estimators, monophone_tying
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import (
-    FeatureStore,
-    Prepared,
-    Segmentation,
-    all_contexts,
-    as_alignment,
-    realigned,
-    save_result,
-)
-from hts_py.pipeline.segmenting import first_segments
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.first_segments import first_segments
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.results import save_result
+from hts_py.pipeline.segmentation import Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.formats import ENGLISH, FORMATS, in_both_spellings, quinphone_prefix
 from hts_py.text.labels import centre_phone
 from hts_py.text.question_sets import generate_questions, learn_phone_classes, utterance_questions
@@ -35,9 +30,8 @@ def _alignable(context: Context, prepared: Prepared, store: FeatureStore) -> dic
     usable, lost = {}, {}
     for index, utterance in enumerate(prepared.utterances):
         phones = len(utterance.labels.contexts)
-        if phones * max(context.config.model.states, 0 if utterance.labels.ends else FLAT_START_STATES) <= store.frames(
-            index
-        ):
+        states = max(context.config.model.states, 0 if utterance.labels.ends else FLAT_START_STATES)
+        if phones * states <= store.frames(index):
             usable[index] = utterance
         else:
             message = f"{utterance.recording.path}: is too short for its {phones} phones. Check that its text is right."

@@ -9,7 +9,8 @@ from hts_py.dsp.framing import FULL_SCALE
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 from hts_py.pipeline.context import PUBLISHED, Context
-from hts_py.pipeline.results import Prepared, Segment, Segmentation
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.segmentation import Segment, Segmentation
 from hts_py.text.labels import Labels
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.trained import TrainedVoice

@@ -1,113 +1,24 @@
-"""The offline reports of an experiment and of a sweep, made from their folders alone."""
+"""A sweep's table and offline report, made from its folder alone."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hts_py.corpus.audio import Recording, read_audio, read_native
 from hts_py.dsp import world
 from hts_py.dsp.framing import Grid
 from hts_py.dsp.pitch import SEARCH_RANGE, track_pitch
-from hts_py.errors import InputError
 from hts_py.evaluation import plots
 from hts_py.evaluation.headings import HEADINGS
 from hts_py.evaluation.html import render_page
 from hts_py.evaluation.intervals import Interval, paired_difference, score_interval
-from hts_py.evaluation.tables import format_csv
-from hts_py.files import read_bytes, read_json, read_text
+from hts_py.evaluation.tables import Table, format_csv
 from hts_py.pipeline.experiment import read_manifest
-from hts_py.pipeline.stages import STAGES
-from hts_py.types import Array
-from hts_py.voice.description import tree_summary
-from hts_py.voice.loading import load_trained_voice
+from hts_py.pipeline.report import ExperimentView, example, read_signals
 
-_VERSIONS = {
-    "natural": "Recording",
-    "copy": "Copy synthesis",
-    "aligned": "Synthesis, aligned",
-    "free": "Synthesis, free",
-}
-_FIGURES = 2  # sentences that get spectrograms
 _MOST_PLAYED = 12  # systems on a sweep's page
-
-
-class ExperimentView:
-    """A finished experiment folder, for reading."""
-
-    def __init__(self, folder: Path) -> None:
-        manifest = read_manifest(folder)
-        stages = manifest["stages"]
-        if "evaluate" not in stages or manifest.get("outdated") or not (folder / "metrics.json").is_file():
-            raise InputError(f"{folder}: has no scores for its config. Run its recipe through the evaluate stage.")
-        self.folder, self.metrics = folder, read_json(folder / "metrics.json")
-        self.stages = {stage.name: stages[stage.name] for stage in STAGES if stage.name in stages}
-        self.problems = [problem for stage in self.stages.values() for problem in stage["problems"]]
-        self.texts: dict[str, str] = stages["synthesize"]["facts"]["texts"]
-        self.corpus: dict[str, Any] = stages["prepare"]["facts"]
-
-    @cached_property
-    def trees(self) -> list[tuple[str, int, int, str]]:
-        return tree_summary(load_trained_voice(self.folder).model)
-
-    def wav(self, kind: str, sentence: str) -> Path:
-        return self.folder / "wav" / kind / f"{sentence}.wav"
-
-
-def _signals(files: Mapping[str, Path]) -> tuple[dict[str, Array], int]:
-    rate = read_native(Recording(str(next(iter(files.values())))))[1]
-    return {name: read_audio(Recording(str(path)), rate) for name, path in files.items()}, rate
-
-
-def _example(sentence: str, text: str, files: Mapping[str, Path], drawn: Sequence[str]) -> dict[str, Any]:
-    figure = plots.compare_speech(*_signals({name: files[name] for name in drawn})) if drawn else None
-    return {
-        "id": sentence,
-        "text": text,
-        "audio": {name: read_bytes(path) for name, path in files.items()},
-        "figure": figure,
-    }
-
-
-def experiment_report(folder: Path, sentences: int = 5) -> bytes:
-    view = ExperimentView(folder)
-    drawn = [_VERSIONS["natural"], _VERSIONS["aligned"]]
-    examples = [
-        _example(
-            sentence,
-            text,
-            {title: view.wav(kind, sentence) for kind, title in _VERSIONS.items()},
-            drawn * (n < _FIGURES),
-        )
-        for n, (sentence, text) in enumerate(list(view.texts.items())[:sentences])
-    ]
-    problems = defaultdict(list)
-    for problem in sorted(view.problems, key=lambda problem: not problem["skipped"]):
-        problems[bool(problem["skipped"]), problem["kind"]].append(problem["message"])
-    curves = {
-        name: [value for _, value in history]
-        for name, s in view.stages.items()
-        if (history := s["facts"].get("likelihoods"))
-    }
-    return render_page(
-        "experiment.html",
-        title=folder.resolve().name,
-        metrics=view.metrics,
-        corpus=view.corpus,
-        scores={
-            heading: found for score, heading in HEADINGS.items() if (found := score_interval(view.metrics, score))
-        },
-        examples=examples,
-        curves=curves and plots.likelihood_curves(curves),
-        trees=view.trees,
-        stages=view.stages,
-        problems=problems,
-        config=read_text(folder / "config.yaml"),
-    )
 
 
 @dataclass
@@ -142,7 +53,7 @@ def _headings(rows: Sequence[_Row]) -> dict[str, str]:
     }
 
 
-def sweep_table(folder: Path) -> tuple[list[str], list[list[object]]]:
+def sweep_table(folder: Path) -> Table:
     """A row for each point: its settings, its scores, and then their intervals and paired differences."""
     rows = _rows(folder)
     axes, scores = list(dict.fromkeys(name for row in rows for name in row.settings)), list(_headings(rows))
@@ -164,7 +75,7 @@ def sweep_csv(folder: Path) -> bytes:
 
 
 def _spectra(files: Mapping[str, Path]) -> bytes:
-    signals, rate = _signals(files)
+    signals, rate = read_signals(files)
     grid, sequences = Grid(rate, rate // 100, 0.0), {}
     loudest = int(np.abs(next(iter(signals.values()))).argmax()) // grid.shift
     for name, samples in signals.items():
@@ -186,6 +97,6 @@ def sweep_report(folder: Path, sentences: int = 3) -> bytes:
         files = {"Recording": done[0].view.wav("natural", sentence)}
         files |= {row.name: row.view.wav("aligned", sentence) for row in same[:_MOST_PLAYED]}
         spectra = spectra or _spectra(dict(list(files.items())[:7]))
-        examples.append(_example(sentence, text, files, [] if examples else list(files)[:7]))
+        examples.append(example(sentence, text, files, [] if examples else list(files)[:7]))
     values = {"rows": rows, "done": done, "headings": _headings(rows), "examples": examples, "spectra": spectra}
     return render_page("sweep.html", title=folder.resolve().name, **values)

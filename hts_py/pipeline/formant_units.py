@@ -9,10 +9,9 @@ import numpy as np
 
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.corpus.layouts import list_corpus, read_labels
-from hts_py.errors import InputError
+from hts_py.errors import InputError, suggest
 from hts_py.formant.synthesis import FADE, Sound, join
 from hts_py.formant.tracks import FORMANTS, FRAME, RATE, SHIFT, track_f0, track_formants
-from hts_py.pipeline.config import suggest
 from hts_py.text.labels import TICKS_PER_SECOND
 from hts_py.types import Array, MapFunction
 

@@ -10,7 +10,9 @@ from hts_py.hmm.flat_start import CEPSTRA, Script, flat_start
 from hts_py.hmm.model import SPECTRUM
 from hts_py.hmm.training import spread_states
 from hts_py.pipeline.context import Context
-from hts_py.pipeline.results import FeatureStore, Prepared, Segment
+from hts_py.pipeline.feature_store import FeatureStore
+from hts_py.pipeline.prepared import Prepared
+from hts_py.pipeline.segmentation import Segment
 from hts_py.text.labels import TICKS_PER_SECOND
 from hts_py.text.reader import Reader
 from hts_py.text.words import WordFrontEnd

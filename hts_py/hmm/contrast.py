@@ -1,0 +1,41 @@
+"""Fixed gains that undo the smoothing of generated trajectories, in place of global variance.
+
+Global variance gives every sentence the same variance, whatever sounds it holds. These gains are the same for every
+sentence, so each keeps its own. They are linear, so they fold into the Gaussians, and any engine can play them.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hts_py.hmm.trees import TiedStream
+from hts_py.types import Array
+
+_MOST_GAIN = 4.0  # a dimension that hardly moves has little to amplify but error
+
+
+@dataclass(frozen=True)
+class Contrast:
+    centre: Array  # (size,)
+    gain: Array  # (size,): on the distance from the centre
+    dynamic_weight: float = 1.0  # on the precisions of dynamic features; under 1, transitions are quicker
+
+    def apply(self, tied: TiedStream) -> TiedStream:
+        mean, precision = tied.by_window()
+        at_rest = np.outer([sum(window) for window in tied.stream.windows], self.centre)
+        precision[:, 1:] *= self.dynamic_weight
+        mean, variance = (
+            array.reshape(len(mean), -1).astype(tied.gaussians.mean.dtype)
+            for array in (at_rest + self.gain * (mean - at_rest), 1 / precision)
+        )
+        return replace(tied, gaussians=replace(tied.gaussians, mean=mean, variance=variance))
+
+
+def fit_gains(natural: Array, generated: Array, *, sharing: float, scale: float) -> Array:
+    """Gains that bring the `generated` variances to `scale` times the `natural` ones, in their geometric mean.
+
+    With `sharing` 0 each dimension gets its own variance back; with 1, all have one gain. The high coefficients are
+    the most smoothed because they are the least predictable, so sharing moves gain to where the model knows more.
+    """
+    log_gain = np.log((natural + 1e-20) / (generated + 1e-20)).clip(0, 2 * np.log(_MOST_GAIN)) / 2
+    return np.exp((1 - sharing) * log_gain + sharing * log_gain.mean()) * np.sqrt(scale)
