@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import soxr
 from joblib import Parallel, delayed
-from pocketsphinx import Decoder
 
 from hts_py import load_voice
 
@@ -32,6 +31,8 @@ def mistakes(spoken: str, recognised: str) -> tuple[int, int]:
 
 def measure(path: str) -> np.ndarray:
     """(sentences, 2): mistakes and words."""
+    from pocketsphinx import Decoder  # its class cannot be sent to a worker
+
     voice, recogniser, random = load_voice(path), Decoder(loglevel="FATAL"), np.random.default_rng(0)
     counts = []
     for sentence in SENTENCES:

@@ -60,9 +60,9 @@ monophone:
 cluster:
   rounds: 2
   passes: 5
-  spectrum: {mdl_factor: 1, min_occupancy: 10, smoothing: 0}
-  log_f0: {mdl_factor: 1, min_occupancy: 10, smoothing: 0}
-  duration: {mdl_factor: 1, min_occupancy: 5, smoothing: 0}
+  spectrum: {mdl_factor: 1, min_occupancy: 10}
+  log_f0: {mdl_factor: 1, min_occupancy: 10}
+  duration: {mdl_factor: 1, min_occupancy: 5}
 
 global_variance:
   streams: [spectrum, log_f0]

@@ -4,15 +4,12 @@ set:
   corpus.development: 100
 points:
   - {name: 1 standard}
-  - &envelope {name: 2 WORLD envelope, features.envelope: world}
-  - &continuous {<<: *envelope, name: 3 continuous envelope, features.envelope: continuous}
+  - {name: 2 WORLD envelope, features.envelope: world}
+  - {name: 3 continuous envelope, features.envelope: continuous}
   - &trees
-    <<: *continuous
-    name: 4 larger smoothed trees
-    cluster:
-      spectrum: {mdl_factor: 0.5, smoothing: 40}
-      log_f0: {smoothing: 60}
-      duration: {mdl_factor: 0.5, smoothing: 30}
+    name: 4 larger trees
+    features.envelope: continuous
+    cluster: {spectrum: {mdl_factor: 0.5}, duration: {mdl_factor: 0.5}}
   - {<<: *trees, name: 5 less F0 in alignment, streams.log_f0.weight: 0.2}
   - {name: 6 trajectory, conf: best, voice.contrast.enabled: false, voice.variance_scale: 1}
   - {name: 7 best, conf: best}

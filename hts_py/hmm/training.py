@@ -9,7 +9,6 @@ import numpy as np
 from hts_py.hmm.clustering import Stopping, grow_tree
 from hts_py.hmm.embedded import Alignment, Mode, Parameters, Tying, expect, maximise, tie
 from hts_py.hmm.gaussians import Estimator
-from hts_py.hmm.smoothing import smooth_statistics
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.trees import Forest
 from hts_py.types import Array, MapFunction
@@ -108,11 +107,6 @@ class Trainer:
     def reestimate(self, name: str, passes: int, mode: Mode = "embedded") -> None:
         for number in range(1, passes + 1):
             self.parameters = maximise(self.estimators, self._expect(f"{name} pass {number}", mode, False))
-
-    def smooth(self, forests: Sequence[Forest], weights: Sequence[float]) -> None:
-        """One last pass, whose estimates lean on the trees above them."""
-        parts = zip(forests, self._expect("smoothing pass", "embedded", False), weights, strict=True)
-        self.parameters = maximise(self.estimators, [smooth_statistics(*part) for part in parts])
 
     def untie_and_cluster(self, answers: Array, stoppings: Sequence[Stopping]) -> list[Forest]:
         """One pass that keeps every context's own statistics, and new trees from them."""

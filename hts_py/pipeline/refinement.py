@@ -51,7 +51,6 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
         settings.beam,
         settings.steps,
         prior,
-        context.config.cluster.duration.smoothing,
     )
     answers = origin.answer(all_contexts(training), context.map)
     trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)

@@ -118,16 +118,12 @@ class Tree(Section):
     min_occupancy: float = key("The least data in a leaf: frames, phones for durations, utterances for GV.", ge=0)
 
 
-class SmoothedTree(Tree):
-    smoothing: float = key("The weight of a node's parent in its estimate, in the same units; 0 is none.", ge=0)
-
-
 class Cluster(Section):
     rounds: int = key("Times to untie and cluster.", ge=1, le=10)
     passes: int = key("Embedded passes after each clustering.", ge=0, le=100)
-    spectrum: SmoothedTree
-    log_f0: SmoothedTree
-    duration: SmoothedTree
+    spectrum: Tree
+    log_f0: Tree
+    duration: Tree
 
 
 class GlobalVariance(Tree):

@@ -13,7 +13,6 @@ import numpy as np
 from hts_py.hmm.embedded import Alignment
 from hts_py.hmm.gaussians import sum_by_group
 from hts_py.hmm.model import SPECTRUM, AcousticModel
-from hts_py.hmm.smoothing import smooth_statistics
 from hts_py.hmm.training import make_estimators
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
@@ -126,8 +125,7 @@ class TrajectoryTrainer:
         statistics = sum_by_group(
             rows, np.concatenate([item.leaves["duration"] for item in items]), len(tied.gaussians)
         )
-        smoothed = smooth_statistics(tied.forest, statistics, self.schedule.duration_smoothing)
-        return replace(tied, gaussians=make_estimators([tied.stream], [statistics], 0.01)[0].estimate(smoothed))
+        return replace(tied, gaussians=make_estimators([tied.stream], [statistics], 0.01)[0].estimate(statistics))
 
     def iterate(self, steps: str) -> float:
         """Run steps such as "ABC" in order. Returns the log-likelihood per frame after the last C, or 0 with none."""

@@ -26,7 +26,6 @@ class Schedule:
     beam: float
     steps: int
     prior: Prior
-    duration_smoothing: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ streams:
   log_f0: {weight: 0.2}
 
 cluster:
-  spectrum: {mdl_factor: 0.5, smoothing: 40}
-  log_f0: {smoothing: 60}
-  duration: {mdl_factor: 0.5, smoothing: 30}
+  spectrum: {mdl_factor: 0.5}
+  duration: {mdl_factor: 0.5}
 
 trajectory:
   enabled: true

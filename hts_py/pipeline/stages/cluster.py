@@ -38,8 +38,6 @@ def run(context: Context) -> None:
     for number in range(1, config.cluster.rounds + 1):
         forests = trainer.untie_and_cluster(answers, stoppings)
         trainer.reestimate(f"clustering {number},", config.cluster.passes)
-    if any(tree.smoothing for tree in trees):
-        trainer.smooth(forests, [tree.smoothing for tree in trees])
 
     *tied, duration = (TiedStream(*parts) for parts in zip(streams, forests, trainer.parameters.gaussians, strict=True))
     by_name = {stream.stream.name: stream for stream in tied}
