@@ -15,6 +15,7 @@ from hts_py.dsp.mel_lsf import unstable_frames
 from hts_py.text.labels import Labels, format_labels, parse_labels
 from hts_py.voice.export import export_voice
 from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.trained import Delivery
 
 TEXT = "The old man crossed the bridge, and waved."
 DICTIONARY = Path("/var/lib/mecab/dic/open-jtalk/naist-jdic")
@@ -74,7 +75,10 @@ def test_durations_and_parameters_equal_hts_engines(peer, tmp_path, flags, optio
 def test_audio_has_hts_engines_spectrum_and_pitch(peer, tmp_path):
     engine(*peer, tmp_path, "-g", "-12")
     theirs, rate = soundfile.read(tmp_path / "w.wav")
-    ours = load_voice(peer[0]).synthesize(peer[1].contexts, volume=-12)
+    voice = load_trained_voice(peer[0])
+    # With hts_engine's own least gap between LSFs, since a sharper peak is a louder one.
+    analysis = replace(voice.vocoder.analysis, lsf_gap=np.pi / 4 / (voice.vocoder.analysis.order + 1))
+    ours = replace(voice, vocoder=replace(voice.vocoder, analysis=analysis)).synthesize(peer[1], Delivery(volume=-12))
     assert len(ours) == len(theirs)
     bands = [
         np.add.reduceat(periodogram(frame(x, rate // 40, rate // 200)).mean(axis=0), [0, 16, 32, 64, 128, 200])[:-1]

@@ -40,7 +40,7 @@ def test_a_prompt_id_cannot_leave_the_output_folder(tmp_path):
 def test_say_with_a_lexicon(tmp_path):
     (tmp_path / "l").write_text("hi HH AH0 L OW1\n")
     invoke("say", "hi", "--lexicon", tmp_path / "l", "-o", tmp_path / "hi.wav")
-    assert soundfile.info(tmp_path / "hi.wav").frames > len(load_voice().say("hi"))
+    np.testing.assert_allclose(soundfile.read(tmp_path / "hi.wav")[0], load_voice().say("hello"), atol=1e-4)
 
 
 def test_synth_with_and_without_label_times(builtin, tmp_path):
