@@ -38,9 +38,9 @@ def test_a_prompt_id_cannot_leave_the_output_folder(tmp_path):
 
 
 def test_say_with_a_lexicon(tmp_path):
-    (tmp_path / "l").write_text("hi HH AH0 L OW1\n")
+    (tmp_path / "l").write_text("hi G OW1\n")
     invoke("say", "hi", "--lexicon", tmp_path / "l", "-o", tmp_path / "hi.wav")
-    np.testing.assert_allclose(soundfile.read(tmp_path / "hi.wav")[0], load_voice().say("hello"), atol=1e-4)
+    np.testing.assert_allclose(soundfile.read(tmp_path / "hi.wav")[0], load_voice().say("go"), atol=1e-4)
 
 
 def test_synth_with_and_without_label_times(builtin, tmp_path):
