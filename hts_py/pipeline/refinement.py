@@ -44,14 +44,7 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
     store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["align"])
     training = Segmentation.load(context.inputs["align"]).training
     prior = Prior(settings.mean_prior, settings.precision_prior)
-    schedule = Schedule(
-        settings.streams,
-        settings.delay,
-        settings.band,
-        settings.beam,
-        settings.steps,
-        prior,
-    )
+    schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
     answers = origin.answer(all_contexts(training), context.map)
     trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)
     history: list[tuple[str, float]] = []

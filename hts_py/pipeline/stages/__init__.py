@@ -46,21 +46,9 @@ STAGES = (
         ("model", "global_variance"),
         ("prepare", "features", "monophone", "cluster"),
     ),
+    Stage(5, "trajectory", "train trajectory HMMs", ("trajectory",), _ALIGNED, used=lambda c: c.trajectory.enabled),
     Stage(
-        5,
-        "trajectory",
-        "train trajectory HMMs",
-        ("trajectory",),
-        _ALIGNED,
-        used=lambda c: c.trajectory.enabled,
-    ),
-    Stage(
-        6,
-        "waveform",
-        "train the integrated waveform model",
-        ("waveform",),
-        _ALIGNED,
-        used=lambda c: c.waveform.enabled,
+        6, "waveform", "train the integrated waveform model", ("waveform",), _ALIGNED, used=lambda c: c.waveform.enabled
     ),
     Stage(
         7,
