@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 from hts_py.errors import InputError
 
 if TYPE_CHECKING:
-    from hts_py.pipeline.public import run_recipe
-    from hts_py.voice.public import Voice, load_voice
+    from hts_py.api.recipes import run_recipe
+    from hts_py.api.voices import Voice, load_voice
 
 __all__ = ["InputError", "Voice", "load_voice", "run_recipe"]
 
-_HOMES = {"Voice": "voice", "load_voice": "voice", "run_recipe": "pipeline"}
+_HOMES = {"Voice": "voices", "load_voice": "voices", "run_recipe": "recipes"}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that the command line starts quickly.
     if name not in _HOMES:
         raise AttributeError(f"module 'hts_py' has no attribute {name!r}")
-    return getattr(import_module(f"hts_py.{_HOMES[name]}.public"), name)
+    return getattr(import_module(f"hts_py.api.{_HOMES[name]}"), name)

@@ -13,8 +13,8 @@ from scipy.signal import lfilter
 from typer.testing import CliRunner
 
 from hts_py.cli.main import app
+from hts_py.config import shipped
 from hts_py.hmm.windows import window_matrix
-from hts_py.pipeline import shipped
 
 SENTENCES = (shipped.RECIPES / "demo" / "sentences.txt").read_text().splitlines()
 QUICK = {

@@ -11,9 +11,9 @@ from typer.main import get_command
 
 import hts_py
 from hts_py.cli.main import app
+from hts_py.config import shipped
 from hts_py.evaluation.headings import HEADINGS
 from hts_py.excitation import base, source_class, source_names
-from hts_py.pipeline import shipped
 
 
 def _plain(value):

@@ -7,7 +7,7 @@ import pytest
 from typer.main import get_command
 
 from hts_py.cli.main import app
-from hts_py.pipeline.config import load_config, parse_assignments
+from hts_py.config.layering import load_config, parse_assignments
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("recipes/*/README.md"))]

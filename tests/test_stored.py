@@ -9,7 +9,7 @@ import soundfile
 from helpers import invoke
 
 from hts_py import load_voice
-from hts_py.pipeline.config import load_config
+from hts_py.config.layering import load_config
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from hts_py.config import shipped
+from hts_py.config.schema import Config
+from hts_py.config.yaml_files import read_yaml
 from hts_py.excitation import source_class, source_names
-from hts_py.pipeline import shipped
-from hts_py.pipeline.schema import Config
-from hts_py.pipeline.yaml_files import read_yaml
 
 INTRODUCTION = """\
 # Config reference

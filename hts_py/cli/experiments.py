@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from hts_py.cli import options
+from hts_py.config import shipped
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
-from hts_py.pipeline import shipped
 
 
 class Kind(str, Enum):  # noqa: UP042
@@ -35,9 +35,9 @@ def sweep(
 ) -> None:
     """Run a recipe at every point of a grid or list, and compare the results."""
     from hts_py.cli.terminal import Terminal, console, print_table
-    from hts_py.pipeline.config import parse_assignments
-    from hts_py.pipeline.request import Request
-    from hts_py.pipeline.sweep import pending_stages, read_sweep, run_sweep
+    from hts_py.config.layering import parse_assignments
+    from hts_py.experiments.request import Request
+    from hts_py.experiments.sweep import pending_stages, read_sweep, run_sweep
 
     points = read_sweep(file, Request(corpus=corpus, overrides=parse_assignments(sets or ()), jobs=nj, data=data))
     if dry_run:
@@ -48,7 +48,7 @@ def sweep(
     with Terminal() as terminal:
         failures = run_sweep(points, folder, terminal)
 
-    from hts_py.pipeline.sweep_report import sweep_table
+    from hts_py.experiments.sweep_report import sweep_table
 
     headings, rows = sweep_table(folder)
     shown = [
@@ -72,9 +72,9 @@ def report(
     sentences: Annotated[int, Option(min=0, help="How many test sentences to include.")] = 5,
 ) -> None:
     """Write a folder's report again. Every run writes one already."""
-    from hts_py.pipeline.experiment import read_manifest
-    from hts_py.pipeline.report import experiment_report
-    from hts_py.pipeline.sweep_report import sweep_report
+    from hts_py.engine.experiment_folder import read_manifest
+    from hts_py.experiments.report import experiment_report
+    from hts_py.experiments.sweep_report import sweep_report
 
     make = sweep_report if "points" in read_manifest(folder) else experiment_report
     write_atomically(output or folder / "report.html", make(folder, sentences))
@@ -94,7 +94,7 @@ def listen(
     question: Annotated[str | None, Option(help="What to ask, in place of the usual question.")] = None,
 ) -> None:
     """Build a blind, randomised, loudness-matched listening test as a static page."""
-    from hts_py.pipeline.listening import write_test
+    from hts_py.experiments.listening import write_test
 
     trials = write_test(kind.value, systems, reference, sentences, question, output)
     print(
@@ -115,7 +115,7 @@ def listen_score(
     """Turn listeners' answers into means, 95% intervals and significance."""
     from hts_py.cli.terminal import print_table
     from hts_py.evaluation.tables import format_csv
-    from hts_py.pipeline.listening import score_test
+    from hts_py.experiments.listening import score_test
 
     tables, given = score_test(test, answers)
     print(f"Answers: {len(given)}. Listeners: {len({answer.session for answer in given})}.")

@@ -36,9 +36,9 @@ Labels = Annotated[
 def _analyse(path: Path, method: Method, jobs: int | None) -> "Sound":
     from hts_py.cli.terminal import Terminal
     from hts_py.corpus.audio import Recording, read_audio
+    from hts_py.engine.parallel import ParallelMap
     from hts_py.formant.synthesis import Sound
     from hts_py.formant.tracks import RATE, track_formants
-    from hts_py.pipeline.parallel import ParallelMap
 
     samples = read_audio(Recording(str(path)), RATE)
     if not len(samples):
@@ -136,7 +136,7 @@ def speak(
     method: MethodOption = Method.arhmm,
 ) -> None:
     """Speak a phone sequence: voiced sounds by formant synthesis, and the rest as recorded."""
-    from hts_py.pipeline.formant_units import read_units, speak_phones
+    from hts_py.experiments.formant_units import read_units, speak_phones
 
     if not 1 <= len(phones.split()) <= 500:
         raise InputError('give from 1 to 500 phones with spaces between them, such as "hh ax l ow".')
@@ -148,8 +148,8 @@ def speak(
 def accuracy(output: options.Output, nj: options.Jobs = None) -> None:
     """Measure the three methods' errors on synthetic vowels (the paper's Fig. 3)."""
     from hts_py.cli.terminal import Terminal, print_table
-    from hts_py.pipeline.formant_experiments import accuracy_experiment
-    from hts_py.pipeline.parallel import ParallelMap
+    from hts_py.engine.parallel import ParallelMap
+    from hts_py.experiments.formant_paper import accuracy_experiment
 
     with Terminal() as terminal:
         terminal.begin("vowels")
@@ -169,9 +169,9 @@ def swap(
     """Make the paper's vowel-swap stimuli, and check that each has the formants of its filter's vowel."""
     from hts_py.cli.terminal import print_table
     from hts_py.corpus.transcripts import is_safe_id
-    from hts_py.pipeline.formant_experiments import swap_experiment
-    from hts_py.pipeline.formant_units import read_units
-    from hts_py.pipeline.parallel import ParallelMap
+    from hts_py.engine.parallel import ParallelMap
+    from hts_py.experiments.formant_paper import swap_experiment
+    from hts_py.experiments.formant_units import read_units
 
     if len(set(vowels.split())) < 2 or not all(map(is_safe_id, vowels.split())):
         raise InputError('--vowels: give two or more, in names that can name files, such as "aa iy uw".')

@@ -126,9 +126,9 @@ def vocode(
     pitch: options.Pitch = 0.0,
 ) -> None:
     """Analyse recordings and synthesize them again: the best that a voice with these settings could sound."""
+    from hts_py.config.layering import load_config, parse_assignments
     from hts_py.corpus.audio import Recording, read_audio
-    from hts_py.pipeline.config import load_config, parse_assignments
-    from hts_py.pipeline.copying import vocoder_for
+    from hts_py.experiments.copying import vocoder_for
     from hts_py.voice.loading import load_trained_voice
     from hts_py.voice.trained import Delivery
 

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 
-from hts_py.corpus.problems import Problem
-from hts_py.pipeline.observer import Observer
+from hts_py.engine.observer import Observer
+from hts_py.problems import Problem
 
 console = Console(
     markup=False, highlight=False, emoji=False, soft_wrap=True, width=None if sys.stdout.isatty() else 200

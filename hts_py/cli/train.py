@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from hts_py.cli import options
-from hts_py.pipeline import shipped
-from hts_py.pipeline.stages import STAGES
+from hts_py.config import shipped
+from hts_py.stages.graph import STAGES
 
 if TYPE_CHECKING:
-    from hts_py.pipeline.runner import Outcome
+    from hts_py.engine.runner import Outcome
 
 CorpusFolder = Annotated[Path, Argument(metavar="CORPUS_DIR", help="One speaker's folder.")]
 _OUTPUTS = {
@@ -37,7 +37,7 @@ def catalogue() -> str:
 
 def _print_warnings(outcome: "Outcome") -> None:
     from hts_py.cli.terminal import print_problems
-    from hts_py.corpus.problems import Problem
+    from hts_py.problems import Problem
 
     problems = [Problem(**problem) for record in outcome.records.values() for problem in record.problems]
     print_problems(problems, limit=3, more=f" in {outcome.folder / 'log'}")
@@ -88,8 +88,8 @@ def run(
 ) -> None:
     """Train a voice, speak the test sentences and score them."""
     from hts_py.cli.terminal import Terminal
-    from hts_py.pipeline.config import parse_assignments
-    from hts_py.pipeline.request import Request
+    from hts_py.config.layering import parse_assignments
+    from hts_py.experiments.request import Request
 
     request = Request(
         recipe, corpus, conf or (), parse_assignments(sets or ()), stage, stop_stage, nj, data, exp, download
@@ -108,10 +108,10 @@ def check(
 ) -> None:
     """List every problem of a corpus, without training. Exits with 2 if any utterance would be skipped."""
     from hts_py.cli.terminal import Terminal, console, print_problems
-    from hts_py.pipeline.config import parse_assignments
-    from hts_py.pipeline.parallel import ParallelMap
-    from hts_py.pipeline.preparation import prepare_corpus
-    from hts_py.pipeline.request import Request
+    from hts_py.config.layering import parse_assignments
+    from hts_py.engine.parallel import ParallelMap
+    from hts_py.experiments.request import Request
+    from hts_py.stages.prepare.reading import prepare_corpus
 
     with Terminal() as terminal:
         settings = Request(recipe, corpus, conf or (), parse_assignments(sets or ())).config(terminal).corpus
@@ -140,10 +140,10 @@ def align(
 ) -> None:
     """Align a corpus, into HTS labels (OUTPUT/full, OUTPUT/mono) and Praat TextGrids (OUTPUT/textgrid)."""
     from hts_py.cli.terminal import Terminal, console
-    from hts_py.pipeline.alignments import write_alignments
-    from hts_py.pipeline.config import parse_assignments
-    from hts_py.pipeline.request import Request
-    from hts_py.pipeline.runner import refuse_writing_in_corpus
+    from hts_py.config.layering import parse_assignments
+    from hts_py.engine.runner import refuse_writing_in_corpus
+    from hts_py.experiments.alignments import write_alignments
+    from hts_py.experiments.request import Request
 
     request = Request(
         recipe, corpus, conf or (), parse_assignments(sets or ()), None, "align", nj, data, exp, suffix="_aligned"

@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hts_py.corpus.layouts import Listing, read_labels
-from hts_py.corpus.problems import first_messages
 from hts_py.errors import InputError
-from hts_py.text.any_language import unescape_phone
-from hts_py.text.english import looks_english
-from hts_py.text.english_phones import PHONES
+from hts_py.problems import first_messages
+from hts_py.text.any_language.labels import unescape_phone
+from hts_py.text.english.front_end import looks_english
+from hts_py.text.english.phones import PHONES
 from hts_py.text.formats import ENGLISH, JAPANESE, QUINPHONE, detect_format
-from hts_py.text.japanese import looks_japanese
+from hts_py.text.japanese.front_end import looks_japanese
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon
 from hts_py.text.reader import Reader

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hts_py.corpus.problems import Problem
 from hts_py.corpus.transcripts import AUDIO_SUFFIXES, is_safe_id, parse_prompts
 from hts_py.errors import InputError
 from hts_py.files import read_text
+from hts_py.problems import Problem
 from hts_py.text.labels import Labels, parse_labels, split_master_labels
 
 _AUDIO_FOLDERS = ("wav", "wavs", "data/raw", "data/wav", "raw", "audio", "flac", ".")

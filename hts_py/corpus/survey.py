@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hts_py.corpus.problems import Problem, some
 from hts_py.corpus.utterances import Utterance
+from hts_py.problems import Problem, some
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
 from hts_py.types import MapFunction

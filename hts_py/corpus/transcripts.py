@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from hts_py.corpus.problems import Problem
+from hts_py.problems import Problem
 
 AUDIO_SUFFIXES = (".wav", ".flac", ".raw", ".aiff", ".aif", ".ogg", ".mp3", ".sph")
 _FESTVOX = re.compile(r'\(\s*([^"“”]*?)\s*["“”](.*)["“”]\s*\)')

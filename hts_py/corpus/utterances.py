@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from hts_py.corpus.audio import Recording, clipped_share, read_native, speech_level
 from hts_py.corpus.layouts import Entry, read_labels
-from hts_py.corpus.problems import Problem
 from hts_py.errors import InputError
+from hts_py.problems import Problem
 from hts_py.text.formats import FORMATS, demo_spelling
-from hts_py.text.japanese import JapaneseFrontEnd
+from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
 from hts_py.text.words import Word, WordFrontEnd

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hts_py.errors import InputError
-from hts_py.text.any_language import LexiconFrontEnd, add_contexts, escape_phone
-from hts_py.text.english import EnglishFrontEnd
+from hts_py.text.any_language.front_end import LexiconFrontEnd
+from hts_py.text.any_language.labels import add_contexts, escape_phone
+from hts_py.text.english.front_end import EnglishFrontEnd
 from hts_py.text.formats import QUINPHONE, festival_spelling
-from hts_py.text.japanese import JapaneseFrontEnd
+from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon
 from hts_py.text.words import FrontEnd

@@ -8,10 +8,10 @@ import soundfile
 from helpers import SENTENCES, command
 
 from hts_py import InputError
+from hts_py.config.layering import load_config
 from hts_py.corpus.layouts import Entry, list_corpus
-from hts_py.pipeline.config import load_config
-from hts_py.pipeline.parallel import ParallelMap
-from hts_py.pipeline.preparation import prepare_corpus, split_entries
+from hts_py.engine.parallel import ParallelMap
+from hts_py.stages.prepare.reading import prepare_corpus, split_entries
 from hts_py.text.labels import format_labels
 
 

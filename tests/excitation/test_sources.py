@@ -4,13 +4,13 @@ import soundfile
 from helpers import invoke, median_f0
 from scipy.signal import welch
 
+from hts_py.config.layering import load_config
 from hts_py.corpus.audio import Recording, resample
 from hts_py.dsp.framing import Grid
 from hts_py.excitation import source_class, source_names
 from hts_py.excitation._pulses import pitch_phase, pulse_train
 from hts_py.excitation.base import Frames
-from hts_py.pipeline.config import load_config
-from hts_py.pipeline.copying import vocoder_for
+from hts_py.experiments.copying import vocoder_for
 
 GRID = Grid(16000, 80, 0.42)
 

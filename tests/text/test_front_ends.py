@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hts_py import InputError
-from hts_py.text.any_language import LexiconFrontEnd, add_contexts, unescape_phone
-from hts_py.text.english import EnglishFrontEnd, looks_english
-from hts_py.text.english_labels import english_labels
+from hts_py.text.any_language.front_end import LexiconFrontEnd
+from hts_py.text.any_language.labels import add_contexts, unescape_phone
+from hts_py.text.english.front_end import EnglishFrontEnd, looks_english
+from hts_py.text.english.labels import english_labels
 from hts_py.text.formats import ENGLISH, JAPANESE, QUINPHONE, detect_format
 from hts_py.text.labels import Labels, parse_labels
 from hts_py.text.lexicon import parse_lexicon
@@ -136,7 +137,7 @@ def test_empty_and_repeated_pauses_are_merged():
 
 def test_japanese():
     pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
-    from hts_py.text.japanese import JapaneseFrontEnd
+    from hts_py.text.japanese.front_end import JapaneseFrontEnd
 
     first, second = JapaneseFrontEnd().sentence_labels("こんにちは。雨です。")
     assert "".join(first.phones) == "silkoNnichiwasil"

@@ -111,7 +111,7 @@ def test_open_jtalk_speaks_a_japanese_export(corpora, tmp_path):
     import runpy
     import shutil
 
-    from hts_py.pipeline import shipped
+    from hts_py.config import shipped
 
     if not DICTIONARY.exists():
         pytest.skip("needs Debian's open-jtalk-mecab-naist-jdic")

@@ -1,0 +1,35 @@
+"""Running a recipe from Python."""
+
+import os
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from hts_py.engine.observer import Observer
+from hts_py.experiments.request import Request
+
+
+def run_recipe(
+    recipe: str | None = None,
+    *,
+    corpus: str | PathLike[str] | None = None,
+    conf: Sequence[str | PathLike[str]] = (),
+    settings: Mapping[str, Any] | None = None,
+    stage: str | int | None = None,
+    stop_stage: str | int | None = None,
+    nj: int | None = None,
+    data: str | PathLike[str] = "data",
+    exp: str | PathLike[str] | None = None,
+) -> Path:
+    """Do what `hts-py run` does, quietly, and return the experiment folder.
+
+    `settings` maps dotted config keys to values, as `--set` does. Bad input raises `InputError`.
+    """
+    confs = [os.fspath(name) for name in ([conf] if isinstance(conf, str | PathLike) else conf)]
+    overrides = [(key, os.fspath(v) if isinstance(v, PathLike) else v) for key, v in (settings or {}).items()]
+    folders = Path(data), None if exp is None else Path(exp)
+    request = Request(
+        recipe, None if corpus is None else Path(corpus), confs, overrides, stage, stop_stage, nj, *folders
+    )
+    return request.run(Observer()).folder

@@ -1,0 +1,1 @@
+"""Configs: their schema, their layering, and the ones that ship."""

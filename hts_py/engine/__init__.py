@@ -1,0 +1,1 @@
+"""Runs a graph of stages, and keeps their results by fingerprint. It knows nothing of speech."""

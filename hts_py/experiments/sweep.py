@@ -1,0 +1,158 @@
+"""Sweeps: many configs of one recipe, with the stages that they share computed once."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from hts_py.config import shipped
+from hts_py.config.schema import Config
+from hts_py.config.shipped import find_file
+from hts_py.config.yaml_files import read_yaml
+from hts_py.engine.experiment_folder import open_experiment
+from hts_py.engine.observer import Observer
+from hts_py.engine.runner import plan, refuse_writing_in_corpus
+from hts_py.engine.store import Slot
+from hts_py.errors import InputError, suggest
+from hts_py.experiments.request import Request
+
+SWEEP_FORMAT = 1
+MAX_POINTS = 1000
+
+
+class _SweepFile(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    format: int = Field(SWEEP_FORMAT, le=SWEEP_FORMAT)
+    recipe: str = "own"
+    conf: list[str] | str = []
+    set: dict[str, Any] = {}
+    grid: dict[str, list[Any]] = {}
+    points: list[dict[str, Any]] = []
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    settings: dict[str, Any]
+    request: Request
+    config: Config
+
+    @property
+    def folder(self) -> str:
+        """Stable when other points come and go. The digest keeps apart names that look alike."""
+        digest = hashlib.sha256(self.name.encode()).hexdigest()[:6]
+        return f"{re.sub(r'[^A-Za-z0-9.]+', '_', self.name).strip('._')[:60]}-{digest}"
+
+
+def _read(path: Path) -> _SweepFile:
+    content, places = read_yaml(path)
+    try:
+        sweep = _SweepFile.model_validate(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = tuple(map(str, fault["loc"]))
+        unknown = f"unknown key. {suggest(key[0], _SweepFile.model_fields)}"
+        problem = unknown if fault["type"] == "extra_forbidden" else f"{fault['msg']}. See docs/experiments.md."
+        raise InputError(f"{places.get(key[:2], places.get(key[:1], path))}: {'.'.join(key[:2])}: {problem}") from None
+    count = math.prod(map(len, sweep.grid.values())) * max(len(sweep.points), 1)
+    if not (sweep.grid or sweep.points) or not count:
+        raise InputError(
+            f"{path}: has no points. Add `grid:` with a list of values for each key, or a list of `points:`."
+        )
+    if count > MAX_POINTS:
+        raise InputError(f"{path}: has {count:,} points, and the limit is {MAX_POINTS:,}. Split it up.")
+    return sweep
+
+
+def _as_list(value: Any) -> list[str]:
+    return [] if value is None else [*map(str, value)] if isinstance(value, list) else [str(value)]
+
+
+def _shown(name: str, value: Any) -> Any:
+    if name == "conf":
+        return "+".join(_as_list(value)) or "none"
+    return json.dumps(value) if isinstance(value, list | dict | bool | None) else value
+
+
+def read_sweep(name: str, base: Request) -> list[Point]:
+    """Every point, with its config checked. `base` gives the corpus, the data folder and last overrides."""
+    path = find_file(name, shipped.sweeps(), "sweep")
+    sweep = _read(path)
+
+    def beside(name: str, known: Mapping[str, Path]) -> str:
+        return name if name in known or not (path.parent / name).exists() else str(path.parent / name)
+
+    points: dict[str, Point] = {}
+    for listed, values in product(sweep.points or [{}], product(*sweep.grid.values())):
+        cell = dict(zip(sweep.grid, values, strict=True))
+        confs = [*_as_list(listed.get("conf")), *_as_list(cell.get("conf"))]
+        settings = {key: value for key, value in (listed | cell).items() if key != "name"}
+        settings |= {"conf": confs} if "conf" in settings else {}
+        shown = {key: _shown(key, value) for key, value in settings.items()}
+        parts = [
+            str(shown[key]) if key == "conf" else f"{key}={shown[key]}" for key in (cell if "name" in listed else shown)
+        ]
+        title = ", ".join([*_as_list(listed.get("name")), *parts]) or "none"
+        for key, _ in base.overrides:
+            if key in settings:
+                raise InputError(f"{path}: varies {key}, so --set cannot fix it. Copy the sweep file and change that.")
+        if title in points:
+            raise InputError(f"{path}: two points are both {title}. Remove one, or give each a `name`.")
+        request = replace(
+            base,
+            recipe=beside(sweep.recipe, shipped.recipes()),
+            confs=[beside(conf, shipped.systems()) for conf in (*_as_list(sweep.conf), *confs)],
+            from_file=(path.parent, [*sweep.set.items(), *((k, v) for k, v in settings.items() if k != "conf")]),
+            corpus=None if "corpus.path" in settings else base.corpus,
+        )
+        try:
+            points[title] = Point(title, shown, request, request.config(Observer()))
+        except InputError as error:
+            raise InputError(f"{path}: in point {title}: {error}") from None
+    return list(points.values())
+
+
+def pending_stages(points: Sequence[Point]) -> Iterator[list[str]]:
+    """For each point, the stages that it would compute after those before it had run."""
+    seen: set[Slot] = set()
+    for point in points:
+        slots = plan(point.config, point.request.data)
+        yield [name for name, slot in slots.items() if slot not in seen and slot.load() is None]
+        seen.update(slots.values())
+
+
+def run_sweep(points: Sequence[Point], folder: Path, observer: Observer) -> dict[str, Exception]:
+    """Run every point, then write results.csv and report.html. Returns the failures by point."""
+    from hts_py.experiments.sweep_report import sweep_csv, sweep_report
+
+    for point in points:
+        refuse_writing_in_corpus(point.config, folder, point.request.data)
+        plan(point.config, point.request.data)  # a missing corpus stops the sweep before any work
+    failures: dict[str, Exception] = {}
+    with open_experiment(folder) as experiment:
+        experiment.claim("sweep", ["results.csv", "report.html"])
+        for number, point in enumerate(points, 1):
+            observer.heading(f"Point {number} of {len(points)}: {point.name}")
+            try:
+                replace(point.request, exp=folder / point.folder).run(observer)
+            except Exception as error:
+                failures[point.name] = error
+                observer.message(f"failed: {error}", warning=True)
+        errors = {name: str(error) or type(error).__name__ for name, error in failures.items()}
+        experiment.note(
+            "points",
+            [
+                {"name": p.name, "folder": p.folder, "settings": p.settings, "error": errors.get(p.name, "")}
+                for p in points
+            ],
+        )
+        experiment.publish("sweep", {"results.csv": sweep_csv(folder), "report.html": sweep_report(folder)})
+    return failures

@@ -1,0 +1,102 @@
+"""A sweep's table and offline report, made from its folder alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hts_py.dsp import world
+from hts_py.dsp.framing import Grid
+from hts_py.dsp.pitch import SEARCH_RANGE, track_pitch
+from hts_py.engine.experiment_folder import read_manifest
+from hts_py.evaluation import plots
+from hts_py.evaluation.headings import HEADINGS
+from hts_py.evaluation.html import render_page
+from hts_py.evaluation.intervals import Interval, paired_difference, score_interval
+from hts_py.evaluation.tables import Table, format_csv
+from hts_py.experiments.report import ExperimentView, example, read_signals
+
+_MOST_PLAYED = 12  # systems on a sweep's page
+
+
+@dataclass
+class _Row:
+    name: str
+    link: str
+    settings: dict[str, Any]
+    error: str
+    view: Any = None
+    scores: dict[str, Interval | None] = field(default_factory=dict)
+    differences: dict[str, Interval | None] = field(default_factory=dict)
+
+
+def _rows(folder: Path) -> list[_Row]:
+    rows = []
+    for point in read_manifest(folder)["points"]:
+        row = _Row(point["name"], f"{point['folder']}/report.html", point["settings"], point["error"])
+        rows.append(row)
+        if not row.error:
+            row.view, first = ExperimentView(folder / point["folder"]), rows[0].view
+            row.scores = {score: score_interval(row.view.metrics, score) for score in HEADINGS}
+            if first and row is not rows[0] and first.corpus["path"] == row.view.corpus["path"]:
+                row.differences = {
+                    score: paired_difference(row.view.metrics, first.metrics, score) for score in HEADINGS
+                }
+    return rows
+
+
+def _headings(rows: Sequence[_Row]) -> dict[str, str]:
+    return {
+        score: name for score, name in HEADINGS.items() if any(row.view and score in row.view.metrics for row in rows)
+    }
+
+
+def sweep_table(folder: Path) -> Table:
+    """A row for each point: its settings, its scores, and then their intervals and paired differences."""
+    rows = _rows(folder)
+    axes, scores = list(dict.fromkeys(name for row in rows for name in row.settings)), list(_headings(rows))
+    numbers = [*scores, "train_utterances", "test_utterances", "format_version"]
+    details = [f"{score}_{part}" for score in scores for part in ("low", "high", "diff", "diff_low", "diff_high")]
+    table = []
+    for row in rows:
+        cells: list[object] = [row.name, *(row.settings.get(axis) for axis in axes), "failed" if row.error else "ok"]
+        cells += [row.view.metrics.get(name) if row.view else None for name in numbers]
+        for score in scores:
+            own, gap = row.scores.get(score), row.differences.get(score)
+            cells += [own and own.low, own and own.high, gap and gap.value, gap and gap.low, gap and gap.high]
+        table.append([*cells, row.error])
+    return ["point", *axes, "status", *numbers, *details, "error"], table
+
+
+def sweep_csv(folder: Path) -> bytes:
+    return format_csv(*sweep_table(folder)).encode(errors="replace")
+
+
+def _spectra(files: Mapping[str, Path]) -> bytes:
+    signals, rate = read_signals(files)
+    grid, sequences = Grid(rate, rate // 100, 0.0), {}
+    loudest = int(np.abs(next(iter(signals.values()))).argmax()) // grid.shift
+    for name, samples in signals.items():
+        f0 = track_pitch(samples, sample_rate=rate, shift=grid.shift, f0_range=SEARCH_RANGE)
+        frames = np.arange(loudest - 15, loudest + 15).clip(0, len(f0) - 1)
+        sequences[name] = 10 * np.log10(world.envelope(samples, f0, grid, frames) + 1e-6)
+    return plots.spectrum_sequences(sequences, rate)
+
+
+def sweep_report(folder: Path, sentences: int = 3) -> bytes:
+    rows = _rows(folder)
+    done = [row for row in rows if row.view]
+    examples: list[dict[str, Any]] = []
+    spectra = None
+    for sentence, text in list(done[0].view.texts.items())[:sentences] if done else ():
+        same = [
+            row for row in done if sentence in row.view.texts and row.view.corpus["path"] == done[0].view.corpus["path"]
+        ]
+        files = {"Recording": done[0].view.wav("natural", sentence)}
+        files |= {row.name: row.view.wav("aligned", sentence) for row in same[:_MOST_PLAYED]}
+        spectra = spectra or _spectra(dict(list(files.items())[:7]))
+        examples.append(example(sentence, text, files, [] if examples else list(files)[:7]))
+    values = {"rows": rows, "done": done, "headings": _headings(rows), "examples": examples, "spectra": spectra}
+    return render_page("sweep.html", title=folder.resolve().name, **values)

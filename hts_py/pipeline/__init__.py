@@ -1,1 +1,0 @@
-"""Configs, stages and the runner."""

@@ -1,0 +1,1 @@
+"""The work of each stage is `run` in the module or folder of its name. `graph` says how they connect."""

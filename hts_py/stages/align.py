@@ -1,0 +1,95 @@
+"""Align every utterance to its states, look for wrong transcripts, and model global variance."""
+
+import logging
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hts_py.engine.context import Context
+from hts_py.hmm.clustering import Stopping
+from hts_py.hmm.confidence import misfit, outliers
+from hts_py.hmm.embedded import expect
+from hts_py.hmm.gaussians import Gaussians
+from hts_py.hmm.global_variance import train_global_variance, utterance_variance
+from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.trees import TiedStream
+from hts_py.plain import from_plain
+from hts_py.problems import Problem
+from hts_py.stages.records.corpus import Prepared
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.files import load_model, load_result, save_model
+from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
+from hts_py.text.labels import centre_phone
+from hts_py.text.matching import Matcher
+from hts_py.text.questions import Question
+
+log = logging.getLogger(__name__)
+
+
+def _align(
+    context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore, band: int
+) -> list[Segment]:
+    if not segments:
+        return []
+    parameters, tying = model.for_alignment(model.answer(all_contexts(segments), context.map))
+    result = expect(parameters, as_alignment(segments, store), tying, context.map, band=band, mode="viterbi")
+    return realigned(segments, result.alignment.boundaries)
+
+
+def _with_global_variance(
+    context: Context, model: AcousticModel, training: list[Segment], store: FeatureStore
+) -> AcousticModel:
+    settings = context.config.global_variance
+    questions = from_plain(
+        tuple[Question, ...], load_result(context.inputs["monophone"], "monophones")["utterance_questions"]
+    )
+    answers = Matcher([question.patterns for question in questions])([segment.contexts[0] for segment in training])
+    is_silence = Matcher([model.silence_patterns])
+    speech = [np.repeat(~is_silence(segment.contexts)[:, 0], segment.durations.sum(axis=1)) for segment in training]
+    trained: dict[str, TiedStream] = {}
+    for name in settings.streams:
+        variances = np.array(
+            [utterance_variance(store[s.utterance][name], mask) for s, mask in zip(training, speech, strict=True)]
+        )
+        if tied := train_global_variance(
+            name, variances, answers, Stopping(settings.mdl_factor, settings.min_occupancy)
+        ):
+            trained[name] = replace(
+                tied, forest=tied.forest.with_questions(len(model.questions) + np.arange(len(questions)))
+            )
+    return replace(model, questions=(*model.questions, *questions), global_variance=trained)
+
+
+def _mismatches(context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore) -> list[Problem]:
+    prepared = Prepared.load(context.inputs["prepare"])
+    monophones = load_result(context.inputs["monophone"], "monophones")
+    numbers = {name: i for i, name in enumerate(monophones["names"]) if name not in prepared.reader.silent_phones}
+    jobs = [
+        (s.utterance, np.repeat([numbers.get(centre_phone(c), -1) for c in s.contexts], s.durations.sum(axis=1)))
+        for s in segments
+    ]
+    stream = model.streams[SPECTRUM].stream
+    natural = from_plain(Gaussians, monophones["gaussians"][0]).natural_parameters(stream)
+    problems = []
+    for index, distance in outliers(
+        np.array(list(context.map.batched(partial(misfit, stream, natural, model.states, store), jobs, 64)))
+    ):
+        name = prepared.utterances[segments[index].utterance].id
+        message = f"{name}: fits its text {distance:.1f} deviations worse than usual. Check what the recording says."
+        problems.append(Problem("audio may not match text", message))
+    return problems
+
+
+def run(context: Context) -> None:
+    store = FeatureStore(context.inputs["features"])
+    model, segmentation = load_model(context.inputs["cluster"]), Segmentation.load(context.inputs["cluster"])
+    band = context.config.model.band
+    training = _align(context, model, segmentation.training, store, band)
+    # Test utterances have had no passes in which to drift from their first segmentation.
+    test = _align(context, model, segmentation.test, store, 8 * band)
+    log.info("aligned %d training and %d test utterances", len(training), len(test))
+    context.problems += _mismatches(context, model, [*training, *test], store)
+    Segmentation(training, test).save(context.folder)
+    save_model(context.folder, _with_global_variance(context, model, training, store))
+    context.facts["train_utterances"] = len(training)

@@ -1,0 +1,90 @@
+"""Train the source: its own streams, clustered under the shared alignment, and whatever else it learns."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+
+from hts_py.config.layering import make_source
+from hts_py.corpus.audio import Recording, read_audio
+from hts_py.engine.context import Context
+from hts_py.excitation.base import HISTORY, Frames, Material
+from hts_py.hmm.clustering import Stopping
+from hts_py.hmm.embedded import segment_statistics
+from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.streams import Stream
+from hts_py.hmm.training import cluster, make_estimators
+from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.stages.records.corpus import Prepared
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.files import load_model, save_result
+from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment
+from hts_py.text.questions import Question
+from hts_py.types import Array, Features
+from hts_py.voice.vocoder import Vocoder
+
+_VARIANCE_FLOOR = 0.01
+_LEAST_VARIANCE = 1e-6  # so that rounding error in a constant stream grows no tree
+
+
+@dataclass(frozen=True)
+class _Example:
+    store: FeatureStore
+    recording: Recording
+    segment: Segment
+
+    def __call__(self) -> tuple[Array, Frames]:
+        vocoder, segment = Vocoder(self.store.analysis), self.segment
+        samples = vocoder.whole_frames(read_audio(self.recording, vocoder.analysis.grid.sample_rate))
+        return samples, vocoder.frames(self.store[segment.utterance], segment.contexts, segment.durations)
+
+
+def _analyse(vocoder: Vocoder, example: _Example) -> Features:
+    return vocoder.source.analyse(*example())
+
+
+def _tied_streams(
+    context: Context,
+    model: AcousticModel,
+    segments: Sequence[Segment],
+    store: FeatureStore,
+    streams: list[Stream],
+    stopping: Stopping,
+) -> list[TiedStream]:
+    untied = segment_statistics([*streams, model.duration.stream], as_alignment(segments, store), context.map)[:-1]
+    estimators = make_estimators(streams, untied, _VARIANCE_FLOOR, _LEAST_VARIANCE)
+    answers = model.answer(all_contexts(segments), context.map)[:, :-1]
+    forests, _, parameters = cluster(answers, untied, estimators, [stopping] * len(streams), context.map)
+    return [TiedStream(*parts) for parts in zip(streams, forests, parameters.gaussians, strict=True)]
+
+
+def run(context: Context) -> None:
+    settings, source = context.config.excitation, make_source(context.config.excitation)
+    recordings, store = Prepared.load(context.inputs["prepare"]).recordings, FeatureStore(context.inputs["features"])
+    model, segmentation = load_model(context.inputs["align"]), Segmentation.load(context.inputs["align"])
+    training, held_out = (
+        [_Example(store, recordings[s.utterance], s) for s in part]
+        for part in (segmentation.training, segmentation.test)
+    )
+
+    def keep(features: Iterable[Features]) -> FeatureStore:
+        return FeatureStore.write(context.temporary(), features, store.analysis)
+
+    def grow_trees(leaves: int) -> tuple[Sequence[Question], Forest]:
+        stopping = Stopping(max_leaves=max(leaves // model.states, 1))
+        stream = model.streams[SPECTRUM].stream
+        (tied,) = _tied_streams(context, model, segmentation.training, store, [stream], stopping)
+        return model.questions, tied.forest
+
+    tied = []
+    if source.streams:
+        own = keep(context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), training))
+        streams = [
+            Stream(name, own.sizes[name], tuple(map(tuple, settings.windows)), weight=0) for name in source.streams
+        ]
+        segments = [Segment(index, s.contexts, s.boundaries) for index, s in enumerate(segmentation.training)]
+        tied = _tied_streams(
+            context, model, segments, own, streams, Stopping(settings.mdl_factor, settings.min_occupancy)
+        )
+    learned = source.train(Material(training, held_out, context.map, keep, grow_trees))
+    save_result(context.folder, "source", {"streams": [asdict(stream) for stream in tied], "learned": learned})
+    context.facts["likelihoods"] = [(f"iteration {n}", pair[0]) for n, pair in enumerate(learned.get(HISTORY, []))]

@@ -1,0 +1,85 @@
+"""The phone set and the question files that go with a corpus."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hts_py.config import shipped
+from hts_py.config.schema import Corpus
+from hts_py.config.shipped import find_file
+from hts_py.config.yaml_files import read_yaml
+from hts_py.corpus.layouts import Listing
+from hts_py.corpus.survey import unmatched_questions
+from hts_py.corpus.utterances import Utterance
+from hts_py.engine.parallel import ParallelMap
+from hts_py.errors import InputError
+from hts_py.files import read_text
+from hts_py.problems import Problem, some
+from hts_py.text.any_language.labels import escape_phone
+from hts_py.text.formats import ENGLISH, FORMATS, QUINPHONE, in_both_spellings, quinphone_prefix
+from hts_py.text.questions import Question, parse_questions
+from hts_py.text.reader import Reader
+
+
+def _read_phone_set(path: Path) -> dict[str, list[str]]:
+    classes = read_yaml(path)[0].get("classes")
+    if not isinstance(classes, dict) or not all(
+        isinstance(phones, list | str) and phones for phones in classes.values()
+    ):
+        raise InputError(f"{path}: is not a phone set. Under `classes:`, write lines such as `nasal: m n ng`.")
+    return {
+        str(name): phones.split() if isinstance(phones, str) else [*map(str, phones)]
+        for name, phones in classes.items()
+    }
+
+
+def phone_classes(corpus: Corpus, reader: Reader, utterances: Sequence[Utterance]) -> dict[str, list[str]]:
+    if corpus.phone_set == "learn":
+        return {}
+    if corpus.phone_set:
+        classes = _read_phone_set(find_file(corpus.phone_set, shipped.phone_sets(), "phone set"))
+        spell = escape_phone if reader.label_format == QUINPHONE.name else str
+        return {name: [*map(spell, phones)] for name, phones in classes.items()}
+    phones = {phone for utterance in utterances for phone in utterance.labels.phones} - set(reader.silent_phones)
+    for path in shipped.phone_sets().values():
+        classes = _read_phone_set(path)
+        known = {phone for members in classes.values() for phone in members}
+        # Letters mean other sounds in other languages, so bare phones must fill most of a set to be taken for it.
+        if len(phones & known) >= 0.9 * len(phones) and (
+            reader.language == path.stem[:2] or len(phones) > 0.75 * len(known)
+        ):
+            return classes
+    return {}
+
+
+def question_files(corpus: Corpus, listing: Listing) -> tuple[list[Path], list[Path]]:
+    """Files of questions about phones, and about whole utterances, which the HTS demo names *_utt_*."""
+    if corpus.questions:
+        return [Path(corpus.questions)] * (corpus.questions != "generate"), []
+    about_utterances = [path for path in listing.question_files if "_utt" in path.stem]
+    return [path for path in listing.question_files if path not in about_utterances], about_utterances
+
+
+def read_questions(paths: Sequence[Path], corpus: Corpus, reader: Reader, contexts: Sequence[str]) -> list[Question]:
+    questions = [
+        q for p in paths for q in parse_questions(read_text(p, encoding=corpus.encoding), str(p), contexts=contexts)
+    ]
+    return [*map(in_both_spellings, questions)] if reader.label_format == ENGLISH.name else questions
+
+
+def check_questions(
+    questions: list[Question], paths: Sequence[Path], reader: Reader, contexts: list[str], parallel: ParallelMap
+) -> list[Problem]:
+    if not contexts:
+        return []
+    if not questions and reader.label_format not in FORMATS and not quinphone_prefix(contexts[0]):
+        raise InputError(f"labels such as {contexts[0][:40]!r} are in an unknown format. Add their .hed question file.")
+    unmatched = unmatched_questions(questions, contexts, parallel) if questions else []
+    if len(unmatched) > 0.95 * len(questions):
+        raise InputError(
+            f"{paths[0]}: hardly any of its questions match the labels, so it is for another label format. "
+            "Supply the right file, or add --set corpus.questions=generate."
+        )
+    message = (
+        f"{len(unmatched)} of {len(questions)} match no label, which is harmless if their phones or values are unused"
+    )
+    return [Problem("unused questions", f"{paths[0]}: {message}: {some(unmatched)}.")] if unmatched else []

@@ -1,0 +1,113 @@
+"""Reading a corpus as its config says, for the prepare stage and for `hts-py check`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from hts_py.config.schema import Corpus
+from hts_py.corpus.language import choose_reader
+from hts_py.corpus.layouts import Entry, list_corpus
+from hts_py.corpus.survey import even_out_levels, survey
+from hts_py.corpus.utterances import Utterance, UtteranceReader
+from hts_py.engine.parallel import ParallelMap
+from hts_py.errors import InputError
+from hts_py.files import read_text
+from hts_py.problems import Problem, first_messages
+from hts_py.stages.prepare.questions import check_questions, phone_classes, question_files, read_questions
+from hts_py.stages.records.corpus import Prepared
+from hts_py.text.lexicon import parse_lexicon
+
+
+def _hold_out(entries: Sequence[Entry], count: int, where: str, key: str) -> tuple[list[Entry], list[Entry]]:
+    total = len(entries)
+    if count >= total > 0:
+        raise InputError(f"holding out {count} of {total} utterances leaves none to train on. Lower corpus.{key}.")
+    spread = [(2 * i + 1) * total // (2 * count) for i in range(count)]
+    held = (
+        set({"first": range(count), "last": range(total - count, total), "spread": spread}[where]) if total else set()
+    )
+    return [entry for i, entry in enumerate(entries) if i not in held], [entries[i] for i in sorted(held)]
+
+
+def split_entries(entries: Sequence[Entry], corpus: Corpus) -> tuple[list[Entry], list[Entry]]:
+    """Training and test entries. The split comes before reading, so a damaged file does not move it."""
+    usual = min(25, max(round(0.05 * len(entries)), int(len(entries) > 1)))
+    count = usual if corpus.test_count is None else corpus.test_count
+    training, test = _hold_out(entries, count, corpus.test_from, "test_count")
+    if corpus.development:
+        training, test = _hold_out(training, corpus.development, "spread", "development")
+    return training[: corpus.max_train], test
+
+
+def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepared:
+    """Faults of single utterances become problems. A fault of the set-up raises InputError."""
+    listing = list_corpus(root, encoding=corpus.encoding)
+    lexicon_file = Path(corpus.lexicon) if corpus.lexicon else listing.lexicon
+    lexicon = (
+        parse_lexicon(read_text(lexicon_file, encoding=corpus.encoding), str(lexicon_file)) if lexicon_file else {}
+    )
+    problems = list(listing.problems)
+    if not listing.entries:
+        raise InputError(f"{root}: has no usable recording." + first_messages(problems))
+    reader, from_text = choose_reader(
+        listing,
+        language=corpus.language,
+        use_labels=corpus.use_labels,
+        lexicon=lexicon,
+        silences=tuple(corpus.silences),
+    )
+    if from_text or lexicon:
+        try:
+            _ = reader.language == "none" or reader.with_words({}).front_end
+        except InputError as error:
+            raise InputError(f"{lexicon_file or root}: {error}") from None
+    files, utterance_files = question_files(corpus, listing)
+    read_questions([*files, *utterance_files], corpus, reader, ())  # a fault here must not wait for the audio
+
+    wanted = "text" if from_text else "labels"
+    for entry in list(listing.entries.values()):
+        if not (entry.text if from_text else entry.label_file):
+            del listing.entries[entry.id]
+            problems.append(
+                Problem(
+                    f"audio with no {wanted}", f"{entry.audio}: has no {wanted}. Add it or remove the file.", entry.id
+                )
+            )
+    training, test = split_entries(list(listing.entries.values()), corpus)
+    listed = len(listing.entries) + sum(bool(problem.skipped) for problem in problems)
+    read = UtteranceReader(reader, from_text, corpus.encoding, corpus.raw_rate, corpus.channel, corpus.max_seconds)
+    utterances: list[Utterance] = []
+    for utterance, found in parallel.batched(read, [*training, *test], 32):
+        utterances += [utterance] if utterance else []
+        problems += found
+
+    test_ids = {entry.id for entry in test}
+    count = sum(utterance.id not in test_ids for utterance in utterances)
+    rates = Counter(utterance.rate for utterance in utterances).most_common(1) or [(16000, 0)]
+    sample_rate = corpus.voice_rate(rates[0][0])
+    if utterances:
+        utterances, found = even_out_levels(utterances)
+        problems += found + survey(utterances[:count], utterances[count:], sample_rate)
+    contexts = [context for utterance in utterances[:count] for context in utterance.labels.contexts]
+    questions, utterance_questions = (
+        read_questions(paths, corpus, reader, contexts) for paths in (files, utterance_files)
+    )
+    try:
+        problems += check_questions(questions, files, reader, contexts, parallel)
+    except InputError as error:
+        raise InputError(f"{error}{first_messages([problem for problem in problems if problem.skipped])}") from None
+    classes = phone_classes(corpus, reader, utterances)
+    return Prepared(
+        utterances,
+        count,
+        sample_rate,
+        reader,
+        questions,
+        utterance_questions,
+        classes,
+        problems,
+        listed,
+        corpus.max_skipped,
+        root.name,
+        len(training) + len(test),
+    )

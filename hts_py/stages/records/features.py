@@ -1,0 +1,55 @@
+"""Features on disk, where workers read them without copying."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hts_py.dsp.analysis import Analysis
+from hts_py.plain import from_plain
+from hts_py.stages.records.files import load_result, save_result
+from hts_py.types import Array, Features
+
+
+class FeatureStore(Sequence[Features]):
+    """Every utterance's features, as one memory-mapped array for each stream. It pickles as its path."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        index = load_result(folder, "index")
+        self.sizes: dict[str, int] = index["sizes"]
+        self.offsets: Array = index["offsets"]
+        self.analysis = from_plain(Analysis, index["analysis"])
+
+    @staticmethod
+    def write(folder: Path, utterances: Iterable[Features], analysis: Analysis) -> "FeatureStore":
+        lengths, sizes = [0], {}
+        for features in utterances:
+            for name, values in features.items():
+                # Plain writes, because a memory map on a full disk kills the process.
+                with (folder / f"{name}.f32").open("ab") as file:
+                    file.write(values.astype("<f4").tobytes())
+                sizes[name] = values.shape[1]
+            lengths.append(len(values))
+        save_result(folder, "index", {"sizes": sizes, "offsets": np.cumsum(lengths), "analysis": asdict(analysis)})
+        return FeatureStore(folder)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "arrays"}
+
+    @cached_property
+    def arrays(self) -> dict[str, Array]:
+        maps = {name: np.memmap(self.folder / f"{name}.f32", "<f4", "r") for name in self.sizes}
+        return {name: np.asarray(values).reshape(-1, self.sizes[name]) for name, values in maps.items()}
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        return {name: values[self.offsets[index] : self.offsets[index + 1]] for name, values in self.arrays.items()}
+
+    def frames(self, index: int) -> int:
+        return int(self.offsets[index + 1] - self.offsets[index])

@@ -1,0 +1,70 @@
+"""What the trajectory and waveform stages share: the training loop, with its state saved after each iteration."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from hts_py.config.schema import Refinement
+from hts_py.corpus.audio import Recording, read_audio
+from hts_py.dsp.analysis import Analysis
+from hts_py.dsp.framing import frame, periodogram
+from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR
+from hts_py.engine.context import Context
+from hts_py.errors import InputError
+from hts_py.hmm.model import AcousticModel
+from hts_py.plain import from_plain
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.files import load_model, load_result, save_model, save_result
+from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment
+from hts_py.trajectory.optimiser import Prior
+from hts_py.trajectory.training import TrajectoryTrainer
+from hts_py.trajectory.utterances import Schedule
+from hts_py.trajectory.waveform import Spectra
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class SpectraReader:
+    recordings: Sequence[Recording]
+    analysis: Analysis
+    weight: float = 1.0
+
+    def __call__(self, index: int) -> Spectra:
+        grid, window = self.analysis.grid, self.analysis.window
+        power = periodogram(frame(read_audio(self.recordings[index], grid.sample_rate), window, grid.shift))
+        return Spectra(np.log(power + PERIODOGRAM_FLOOR), grid.alpha, self.weight * window)
+
+
+def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraReader | None = None) -> None:
+    """Start from the clustered HMMs and run `steps` in each iteration."""
+    store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["align"])
+    training = Segmentation.load(context.inputs["align"]).training
+    prior = Prior(settings.mean_prior, settings.precision_prior)
+    schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
+    answers = origin.answer(all_contexts(training), context.map)
+    trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)
+    history: list[tuple[str, float]] = []
+    with suppress(InputError):  # no checkpoint, or a damaged one: start afresh
+        saved = load_result(context.checkpoints, "checkpoint")
+        trainer.model, history = from_plain(AcousticModel, saved["model"]), saved["history"]
+        trainer.boundaries = np.split(saved["boundaries"], np.cumsum([len(b) for b in trainer.boundaries])[:-1])
+        log.info("resuming after iteration %d", len(history))
+    if settings.fixed_states and not history:
+        trainer.iterate("B")
+    for number in range(len(history) + 1, settings.iterations + 1):
+        log.info("iteration %d of %d", number, settings.iterations)
+        history.append(
+            (f"iteration {number}", trainer.iterate(steps.replace("B", "") if settings.fixed_states else steps))
+        )
+        state = {
+            "model": asdict(trainer.model),
+            "boundaries": np.concatenate(trainer.boundaries),
+            "history": history,
+        }
+        save_result(context.checkpoints, "checkpoint", state)
+    save_model(context.folder, trainer.model)
+    context.facts["likelihoods"] = history

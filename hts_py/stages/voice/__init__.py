@@ -1,0 +1,61 @@
+"""Assemble the voice, set its level and write its files."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from hts_py.config.layering import make_source
+from hts_py.engine.context import Context
+from hts_py.errors import InputError
+from hts_py.files import write_atomically
+from hts_py.hmm.trees import TiedStream
+from hts_py.mapping.repository import LsfMapping
+from hts_py.plain import from_plain
+from hts_py.stages.records.corpus import Prepared
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.files import load_model, load_result
+from hts_py.stages.records.segmentation import Segmentation
+from hts_py.stages.voice.finishing import level_change, with_short_silences, with_variance
+from hts_py.voice.htsvoice_writer import htsvoice_bytes, htsvoice_losses
+from hts_py.voice.native import save_native
+from hts_py.voice.trained import Settings, TrainedVoice
+from hts_py.voice.validation import check_voice
+from hts_py.voice.vocoder import Vocoder
+
+log = logging.getLogger(__name__)
+
+
+def run(context: Context) -> None:
+    config = context.config
+    prepared, store = Prepared.load(context.inputs["prepare"]), FeatureStore(context.inputs["features"])
+    training = Segmentation.load(context.inputs["align"]).training
+    model = load_model(
+        next(context.inputs[name] for name in ("waveform", "trajectory", "align") if name in context.inputs)
+    )
+    source = load_result(context.inputs["excitation"], "source") if "excitation" in context.inputs else {}
+    own_streams = {tied.stream.name: tied for tied in from_plain(list[TiedStream], source.get("streams", []))}
+    model = with_variance(model, config.voice, training, store, context.map)
+    model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)
+    model = replace(model, streams=model.streams | own_streams).compact()
+    vocoder = Vocoder(store.analysis, make_source(config.excitation), source.get("learned", {}))
+    voice = TrainedVoice(model, vocoder, prepared.reader, Settings(**config.synthesis.model_dump()))
+    if "mapping" in context.inputs:
+        voice = replace(voice, mapping=from_plain(LsfMapping, load_result(context.inputs["mapping"], "mapping")))
+
+    # The level lives in the model, not in our synthesizer, so that other engines do not clip either.
+    gain = level_change(voice, config.voice.peak, training, context.map)
+    about = {"corpus": prepared.name, "train_utterances": len(training), "gain": gain}
+    voice = replace(voice, model=model.with_level(gain), about=about)
+    log.info("level changed by %+.1f dB", 20 * gain / np.log(10))
+    try:
+        check_voice(voice)
+    except ValueError as error:
+        raise InputError(f"training gave no usable voice: {error}. Run `hts-py check` on the corpus.") from None
+
+    save_native(voice, context.published / "voice.htspy")
+    if losses := htsvoice_losses(voice):
+        log.info("no voice.htsvoice, because that format would lose %s", "; ".join(losses))
+    else:
+        write_atomically(context.published / "voice.htsvoice", htsvoice_bytes(voice))
+    context.facts |= {"htsvoice_losses": losses, "reads_text": prepared.reader.language != "none"}

@@ -1,0 +1,70 @@
+"""The last adjustments to a trained model: its variance, its longest durations and its level."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hts_py.config.schema import Voice
+from hts_py.engine.parallel import ParallelMap
+from hts_py.hmm.contrast import Contrast, fit_gains
+from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.sequences import sample
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.segmentation import Segment
+from hts_py.text.labels import Labels
+from hts_py.types import Array
+from hts_py.voice.trained import Delivery, TrainedVoice
+
+log = logging.getLogger(__name__)
+
+_LEVEL_SAMPLE, _CONTRAST_SAMPLE = 24, 128  # sentences
+_QUIET = -60.0  # dB, so that the limiter leaves the peaks alone while they are measured
+
+
+def with_short_silences(model: AcousticModel, longest: float) -> AcousticModel:
+    gaussians = model.duration.gaussians
+    scale = np.minimum(longest / gaussians.mean.sum(axis=1, keepdims=True), 1)
+    gaussians = replace(gaussians, mean=gaussians.mean * scale, variance=gaussians.variance * scale**2)
+    return replace(model, duration=replace(model.duration, gaussians=gaussians))
+
+
+def _moments(model: AcousticModel, store: FeatureStore, segment: Segment) -> Array:
+    """Over the speech of one sentence: the natural and the generated variance, and the generated mean."""
+    answers = model.answer(segment.contexts)
+    speech = np.repeat(~answers[:, -1], segment.durations.sum(axis=1))
+    speech |= not speech.any()
+    natural = store[segment.utterance][SPECTRUM][speech]
+    generated = model.generate(answers, segment.durations.ravel())[SPECTRUM][speech]
+    return np.array([natural.var(axis=0), generated.var(axis=0), generated.mean(axis=0)])
+
+
+def with_variance(
+    model: AcousticModel, settings: Voice, training: Sequence[Segment], store: FeatureStore, parallel: ParallelMap
+) -> AcousticModel:
+    """Scale the spectrum's global variance, or put a contrast in its place."""
+    others = dict(model.global_variance)
+    if not (tied := others.pop(SPECTRUM, None)):
+        return model
+    if not settings.contrast.enabled:
+        tied = replace(tied, gaussians=replace(tied.gaussians, mean=tied.gaussians.mean * settings.variance_scale))
+        return replace(model, global_variance=model.global_variance | {SPECTRUM: tied})
+    size, weight = tied.stream.size, settings.contrast.dynamic_weight
+    quickened = replace(model, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded
+    moments = parallel.batched(partial(_moments, quickened, store), sample(training, _CONTRAST_SAMPLE), 32)
+    natural, generated, centre = np.mean(list(moments), axis=0)
+    gain = fit_gains(natural, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
+    log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
+    return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
+
+
+def _peak(voice: TrainedVoice, segment: Segment) -> float:
+    audio = voice.render(Labels(tuple(segment.contexts)), segment.durations, Delivery(volume=_QUIET))
+    return float(np.abs(audio).max()) * 10 ** (-_QUIET / 20)
+
+
+def level_change(voice: TrainedVoice, peak: float, training: Sequence[Segment], parallel: ParallelMap) -> float:
+    """The gain, in nepers, that makes a sample of sentences peak at `peak`."""
+    return float(np.log(peak / max(parallel.batched(partial(_peak, voice), sample(training, _LEVEL_SAMPLE), 6))))

@@ -1,0 +1,1 @@
+"""Any other language, from phone labels or a lexicon."""

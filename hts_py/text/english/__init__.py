@@ -1,0 +1,1 @@
+"""US English text, to the labels of the HTS demo."""

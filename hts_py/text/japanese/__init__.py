@@ -1,0 +1,1 @@
+"""Japanese text, to Open JTalk's labels."""
