@@ -1,4 +1,4 @@
-"""Type names shared by all packages."""
+"""Types and stream names shared by all packages."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -12,3 +12,6 @@ Features: TypeAlias = Mapping[str, Array]
 
 # Like the built-in map: results come back in order. The function and the items must pickle.
 MapFunction: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
+# The streams that every voice has. A source may add its own.
+SPECTRUM, LOG_F0, DURATION = "spectrum", "log_f0", "duration"

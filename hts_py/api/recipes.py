@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,10 +22,12 @@ def run_recipe(
     nj: int | None = None,
     data: str | PathLike[str] = "data",
     exp: str | PathLike[str] | None = None,
+    force: str | int | Sequence[str | int] = (),
 ) -> Path:
     """Do what `hts-py run` does, quietly, and return the experiment folder.
 
-    `settings` maps dotted config keys to values, as `--set` does. Bad input raises `InputError`.
+    `settings` maps dotted config keys to values, as `--set` does. `force` names stages to compute even if they are
+    done. Bad input raises `InputError`.
     """
     confs = [os.fspath(name) for name in ([conf] if isinstance(conf, str | PathLike) else conf)]
     overrides = [(key, os.fspath(v) if isinstance(v, PathLike) else v) for key, v in (settings or {}).items()]
@@ -32,4 +35,5 @@ def run_recipe(
     request = Request(
         recipe, None if corpus is None else Path(corpus), confs, overrides, stage, stop_stage, nj, *folders
     )
+    request = replace(request, force=[force] if isinstance(force, str | int) else force)
     return request.run(Observer()).folder

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from hts_py.cli import experiments, formants, speak, train, voices
+from hts_py.cli import cleaning, experiments, formants, speak, train, voices
 from hts_py.errors import InputError
 
 app = typer.Typer(
@@ -17,11 +17,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command(epilog=train.catalogue())(train.run)
+app.command(cls=train.RunCommand, epilog=train.catalogue())(train.run)
 for command in (speak.say, speak.synth, speak.vocode, train.check, train.align, voices.export, voices.inspect):
     app.command()(command)
 app.command(epilog=experiments.sweep_catalogue())(experiments.sweep)
-for other in (experiments.report, experiments.listen, experiments.listen_score, formants.formants):
+for other in (experiments.report, experiments.listen, experiments.listen_score, formants.formants, cleaning.clean):
     app.command()(other)
 app.add_typer(formants.synthesizer, name="formant-synth")
 

@@ -1,13 +1,15 @@
 """Commands that work on a corpus."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
+from typer.core import TyperCommand
 
 from hts_py.cli import options
 from hts_py.config import shipped
-from hts_py.stages.graph import STAGES
+from hts_py.stages.graph import GRAPH
 
 if TYPE_CHECKING:
     from hts_py.engine.runner import Outcome
@@ -25,11 +27,22 @@ _OUTPUTS = {
 }
 
 
+class RunCommand(TyperCommand):
+    """Lets --force go without a value, which typer has no way to say."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = list(args)
+        for index, (word, following) in enumerate(zip(args, [*args[1:], "-"], strict=False)):
+            if word == "--force" and (following.startswith("-") or following in shipped.recipes()):
+                words[index] = "--force="
+        return super().parse_args(ctx, words)
+
+
 def catalogue() -> str:
     groups = {
         "Recipes": [(name, shipped.summary(path)) for name, path in shipped.recipes().items()],
         "Systems, for --conf": [(name, shipped.summary(path)) for name, path in shipped.systems().items()],
-        "Stages": [(f"{stage.number:>2} {stage.name}", stage.summary) for stage in STAGES],
+        "Stages": [(f"{'' if s.number is None else s.number:>2} {s.name}", s.summary) for s in GRAPH.stages],
     }
     # \b keeps a paragraph from being rewrapped.
     return "\n\n".join(f"\b\n{title}:" + "".join(f"\n  {a:<20} {b}" for a, b in rows) for title, rows in groups.items())
@@ -62,7 +75,7 @@ def _summarise(outcome: "Outcome") -> None:
     if "voice" in records and records["voice"].facts.get("reads_text"):
         console.print(f'Speak with it:  hts-py say "TEXT" -o out.wav --voice {folder}')
     if outcome.outdated:
-        console.print(f"The files of these stages are from earlier settings: {', '.join(outcome.outdated)}.")
+        console.print(f"The files of these stages are from earlier settings or code: {', '.join(outcome.outdated)}.")
     if "voice" in records and (losses := records["voice"].facts["htsvoice_losses"]):
         console.print(f"There is no voice.htsvoice, because that format would lose {'; '.join(losses)}.")
     if records["prepare"].facts["synthetic"]:
@@ -85,15 +98,20 @@ def run(
     data: options.Data = Path("data"),
     exp: options.Exp = None,
     download: Annotated[bool, Option("--download", help="Fetch the recipe's corpus first.")] = False,
+    force: Annotated[
+        list[str] | None,
+        Option(metavar="[S]", help="Compute this stage even if it is done. With no S: that of --stage, or all."),
+    ] = None,
 ) -> None:
     """Train a voice, speak the test sentences and score them."""
     from hts_py.cli.terminal import Terminal
     from hts_py.config.layering import parse_assignments
-    from hts_py.experiments.request import Request
+    from hts_py.experiments.request import EVERY_STAGE, Request
 
     request = Request(
         recipe, corpus, conf or (), parse_assignments(sets or ()), stage, stop_stage, nj, data, exp, download
     )
+    request = replace(request, force=[name or stage or EVERY_STAGE for name in force or ()])
     with Terminal() as terminal:
         outcome = request.run(terminal)
     _summarise(outcome)
@@ -141,8 +159,8 @@ def align(
     """Align a corpus, into HTS labels (OUTPUT/full, OUTPUT/mono) and Praat TextGrids (OUTPUT/textgrid)."""
     from hts_py.cli.terminal import Terminal, console
     from hts_py.config.layering import parse_assignments
-    from hts_py.engine.runner import refuse_writing_in_corpus
     from hts_py.experiments.alignments import write_alignments
+    from hts_py.experiments.corpus_location import refuse_writing_in_corpus
     from hts_py.experiments.request import Request
 
     request = Request(
@@ -152,4 +170,4 @@ def align(
         refuse_writing_in_corpus(request.config(terminal), output)
         outcome = request.run(terminal)
     _print_warnings(outcome)
-    console.print(f"\nWrote the alignments of {write_alignments(outcome.results, output)} utterances in {output}")
+    console.print(f"\nWrote the alignments of {write_alignments(outcome.products, output)} utterances in {output}")

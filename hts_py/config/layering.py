@@ -5,20 +5,17 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 from pydantic import TypeAdapter, ValidationError
 
 from hts_py.config import shipped
-from hts_py.config.schema import CONFIG_FORMAT, PATH_KEYS, Config, Excitation
+from hts_py.config.schema import CONFIG_FORMAT, PATH_KEYS, Config
 from hts_py.config.shipped import find_file
 from hts_py.config.yaml_files import KeyPath, parse_yaml, read_yaml
 from hts_py.errors import InputError, suggest
 from hts_py.excitation import source_class, source_names
-
-if TYPE_CHECKING:
-    from hts_py.excitation.base import Source
 
 # Overrides that a file gives, with the folder where their relative paths start.
 FileSettings = tuple[Path, Sequence[tuple[str, Any]]]
@@ -104,11 +101,6 @@ def _refuse_two_sources(systems: Sequence[str]) -> None:
     sources = [name for name in dict.fromkeys(Path(system).stem for system in systems) if name in source_names()]
     if len(sources) > 1:
         raise InputError(f"{' and '.join(sources)} cannot combine: a voice has one source. Run them one at a time.")
-
-
-def make_source(excitation: Excitation) -> "Source":
-    kind = source_class(excitation.model)
-    return TypeAdapter(kind).validate_python((excitation.model_extra or {}).get(excitation.model, {}))
 
 
 def load_config(

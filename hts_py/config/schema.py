@@ -1,8 +1,10 @@
 """What a config may hold. The values are in conf/default.yaml, and docs/config.md is generated from both."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, model_validator
+
+from hts_py.engine.settings import Parallel, Section, key
 
 CONFIG_FORMAT = 1
 # Keys that hold a path, which is relative to the file that sets it.
@@ -28,14 +30,6 @@ def _check_encoding(name: str | None) -> str | None:
 Windows = Annotated[list[list[float]], AfterValidator(_check_windows)]
 
 
-def key(description: str, **limits: Any) -> Any:
-    return Field(description=description, **limits)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=())
-
-
 class Corpus(Section):
     path: str | None = key("One speaker's folder; `--corpus` sets it.")
     render: str | None = key("With no `path`: sentences, one a line, that the shipped voice speaks to make a corpus.")
@@ -57,9 +51,6 @@ class Corpus(Section):
     encoding: Annotated[str | None, AfterValidator(_check_encoding)] = key("The encoding of text that is not Unicode.")
     max_seconds: float = key("Longer recordings are skipped.", gt=0, le=600)
     max_skipped: float = key("Stop if more than this share of the utterances would be skipped.", ge=0, le=1)
-
-    def voice_rate(self, recorded: int) -> int:
-        return self.sample_rate or min(max(recorded, 8000), 48000)
 
 
 class Download(Section):
@@ -188,19 +179,6 @@ class Synthesis(Section):
 
 class Evaluate(Section):
     waveform_likelihood: bool = key("Also score the waveform's likelihood, on the test and 25 training sentences.")
-
-
-class Parallel(Section):
-    backend: Literal["local", "dask", "slurm", "sge"] = key("Where the work runs. It never changes a result.")
-    address: str | None = key("For `dask`: the scheduler's address.")
-    wait_seconds: float = key("How long to wait for the first worker.", gt=0)
-    # These go into a job script, so they hold nothing that a shell could run.
-    queue: str | None = key("For `slurm` and `sge`: the partition or queue.", pattern=r"^[\w.@,-]+$")
-    account: str | None = key("The account or project to charge.", pattern=r"^[\w.-]+$")
-    jobs: int = key("Batch jobs to submit.", ge=1, le=1000)
-    cores: int = key("For each job.", ge=1)
-    memory_gib: int = key("For each job.", ge=1)
-    minutes: int = key("Each job's time limit.", ge=1)
 
 
 class Config(Section):

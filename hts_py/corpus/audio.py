@@ -112,3 +112,8 @@ def wav_bytes(pieces: Iterable[Array], sample_rate: int) -> bytes:
         for piece in pieces:
             file.write(np.round(piece * FULL_SCALE).clip(-FULL_SCALE, FULL_SCALE - 1).astype(np.int16))
     return buffer.getvalue()
+
+
+def voice_rate(recorded: int) -> int:
+    """The sample rate of a voice made from recordings at this one."""
+    return min(max(recorded, 8000), 48000)

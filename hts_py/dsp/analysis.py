@@ -8,10 +8,10 @@ from hts_py.dsp import mel_lsf, world
 from hts_py.dsp.framing import Grid, frame, next_power_of_two, periodogram
 from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR, fit_mel_cepstra
 from hts_py.dsp.mlsa import mlsa_filter
-from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, track_pitch
+from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, to_log_f0, track_pitch
 from hts_py.dsp.postfilter import postfilter
 from hts_py.dsp.warping import cepstral_projection
-from hts_py.types import Array
+from hts_py.types import LOG_F0, SPECTRUM, Array
 
 _BLOCK = 256  # frames at a time, so that the work stays in cache
 _ENVELOPE_ORDER = 34
@@ -63,6 +63,11 @@ class Analysis:
         if continuous and not self.is_lsf:
             result += world.zero_frequency_notch(self.order, self.grid, _USUAL_LOW_F0 * self.f0_range[0])
         return result
+
+    def features(self, samples: Array) -> dict[str, Array]:
+        """The spectrum (frames, order + 1) and log F0 (frames, 1) of samples at 16-bit scale."""
+        f0 = self.f0(samples)
+        return {SPECTRUM: self.spectrum(samples, f0), LOG_F0: to_log_f0(f0)}
 
     def mel_cepstra(self, spectrum: Array) -> Array:
         """Any coding's envelope as mel-cepstra, for the parts that work on those."""

@@ -4,9 +4,8 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from hts_py.config.schema import Config
 from hts_py.engine.parallel import ParallelMap
 from hts_py.problems import Problem
 
@@ -17,12 +16,14 @@ CHECKPOINTS = "checkpoints"
 # And these go either way.
 TEMPORARY = "temporary"
 
+Config = TypeVar("Config")
+
 
 @dataclass
-class Context:
-    config: Config
-    folder: Path
-    inputs: Mapping[str, Path]  # the results of the stages that this one needs
+class Context(Generic[Config]):
+    config: Config  # with only the sections that the stage declares
+    folder: Path  # for its result
+    inputs: Mapping[str, Path]  # the folder that holds each product that it takes
     map: ParallelMap
     problems: list[Problem] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)  # for the summary and the report

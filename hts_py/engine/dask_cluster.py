@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from typing import Any
 
-from hts_py.config.schema import Parallel
+from hts_py.engine.settings import Parallel
 from hts_py.errors import InputError
 
 

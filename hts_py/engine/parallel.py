@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from hts_py.sequences import chunks
 
 if TYPE_CHECKING:
-    from hts_py.config.schema import Parallel as Settings
+    from hts_py.engine.settings import Parallel as Settings
 
 log = logging.getLogger(__name__)
 

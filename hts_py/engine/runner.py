@@ -1,168 +1,134 @@
-"""Running stages whose fingerprint has changed, and publishing their results in an experiment folder."""
+"""Running the stages whose result is missing, and publishing every result in an experiment folder."""
 
-import hashlib
-import json
 import logging
 import time
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from importlib import import_module
 from pathlib import Path
 
-from hts_py.config.layering import dump_config
-from hts_py.config.schema import Config
 from hts_py.engine.context import PUBLISHED, Context
-from hts_py.engine.experiment_folder import Experiment, open_experiment
+from hts_py.engine.experiment_folder import Experiment
+from hts_py.engine.graph import Stage
 from hts_py.engine.observer import Observer
 from hts_py.engine.parallel import ParallelMap, Usage, one_blas_thread, peak_mib
+from hts_py.engine.planning import Plan
 from hts_py.engine.stage_log import logging_to
-from hts_py.engine.store import Record, Slot
+from hts_py.engine.store import Record
 from hts_py.errors import InputError
-from hts_py.experiments.corpus_location import corpus_signature
 from hts_py.files import write_atomically
-from hts_py.stages.graph import STAGES, Stage
 
 log = logging.getLogger(__name__)
 
 
 @dataclass
 class Outcome:
-    config: Config
-    folder: Path
-    results: dict[str, Path] = field(default_factory=dict)  # each finished stage's folder in the store
-    records: dict[str, Record] = field(default_factory=dict)
+    folder: Path  # the experiment's
+    products: dict[str, Path] = field(default_factory=dict)  # the folder in the store with the last of each
+    records: dict[str, Record] = field(default_factory=dict)  # by stage
     computed: list[str] = field(default_factory=list)
-    outdated: list[str] = field(default_factory=list)  # later stages whose files are from other settings
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def plan(config: Config, data: Path) -> dict[str, Slot]:
-    """The place of each used stage's result. Its name is the fingerprint of everything that the stage reads."""
-    slots: dict[str, Slot] = {}
-    for stage in STAGES:
-        if stage.used(config):
-            reads = [
-                stage.version,
-                config.model_dump(mode="json", include=set(stage.sections)),
-                {name: slots[name].folder.name for name in stage.needs if name in slots},
-                None if stage.needs else corpus_signature(config.corpus),
-            ]
-            slots[stage.name] = Slot(data.resolve() / stage.name / _digest(reads))
-    return slots
+    outdated: list[str] = field(default_factory=list)  # later stages whose files are from other settings or code
 
 
 @dataclass
-class _Run:
-    outcome: Outcome
+class Runner:
+    plan: Plan
     experiment: Experiment
     parallel: ParallelMap
     observer: Observer
+    forced: Collection[str] = ()  # stages to compute even if their result is there
 
-    def _compute(self, stage: Stage, slot: Slot) -> Record:
+    def __post_init__(self) -> None:
+        self.outcome = Outcome(self.experiment.folder)
+
+    def _context(self, stage: Stage) -> Context:
+        # A stage that reads a section it did not declare fails at once, and not by reusing a stale result.
+        whole = self.plan.config
+        config = type(whole).model_construct(**{name: getattr(whole, name) for name in stage.sections})
+        inputs = {product: slot.folder for product, slot in self.plan.slots_behind(stage.name).items()}
+        return Context(config, self.plan.slots[stage.name].scratch, inputs, self.parallel)
+
+    def _compute(self, stage: Stage) -> Record:
+        slot, inputs, context = self.plan.slots[stage.name], self.plan.slots_behind(stage.name), self._context(stage)
         self.observer.begin(stage.name)
         self.experiment.claim(stage.name, [f"log/{stage.name}.log"])
         with logging_to(self.experiment.folder / "log" / f"{stage.name}.log", self.observer) as stage_log:
-            if slot.folder.exists():
+            if slot.folder.exists() and stage.name not in self.forced and not slot.is_stale(inputs):
                 log.warning("%s is damaged; computing it again", slot.folder)
-            slot.begin()
+            slot.begin(resume=not self.forced)
             self.parallel.usage = Usage()
             wall, cpu = time.perf_counter(), time.process_time()
-            # A stage that reads a section it did not declare fails at once, and not by reusing a stale result.
-            config = Config.model_construct(**{name: getattr(self.outcome.config, name) for name in stage.sections})
-            inputs = {name: folder for name, folder in self.outcome.results.items() if name in stage.needs}
-            context = Context(config, slot.scratch, inputs, self.parallel)
             with one_blas_thread():
-                import_module(f"hts_py.stages.{stage.name}").run(context)
+                import_module(stage.module).run(context)
+            self.plan.code_of(stage)  # raises if the source was edited while the stage ran
             for problem in context.problems:
                 log.info("%s%s: %s", "skipped, " * bool(problem.skipped), problem.kind, problem.message)
             usage = self.parallel.usage
             wall, cpu = time.perf_counter() - wall, time.process_time() - cpu + usage.cpu_seconds
             log.info("done in %.1f s (%.1f s of CPU)", wall, cpu)
-        write_atomically(
-            context.published / "log" / f"{stage.name}.log", "".join(stage_log.lines).encode(errors="replace")
-        )
-        record = Record(
-            wall, cpu, max(peak_mib(), usage.peak_mib), [asdict(p) for p in context.problems], context.facts
-        )
-        slot.commit(record)
+        text = "".join(stage_log.lines).encode(errors="replace")
+        write_atomically(context.published / "log" / f"{stage.name}.log", text)
+        problems = [asdict(problem) for problem in context.problems]
+        record = Record(wall, cpu, max(peak_mib(), usage.peak_mib), problems, context.facts)
+        slot.commit(record, inputs)
         self.outcome.computed.append(stage.name)
         return record
 
-    def advance(self, stage: Stage, slot: Slot, *, may_compute: bool) -> None:
-        record = slot.load()
-        if record is None and not may_compute:
+    def _obtain(self, stage: Stage, *, may_compute: bool) -> Record:
+        slot = self.plan.slots[stage.name]
+
+        def stored() -> Record | None:
+            return None if stage.name in self.forced else slot.load(self.plan.slots_behind(stage.name))
+
+        if record := stored():
+            return record
+        if not may_compute:
             raise InputError(
-                f"stage {stage.name} has not been run with these settings. Start at it, or leave out --stage."
+                f"stage {stage.name} has not been run with these settings and this code. "
+                "Start at it, or leave out --stage."
             )
-        if record is None:
-            with slot.locked(
-                lambda: self.observer.message(f"waiting for another run to finish {stage.name}", warning=True)
-            ):
-                record = slot.load() or self._compute(stage, slot)
+        with slot.locked(lambda: self._warn(f"waiting for another run to finish {stage.name}")):
+            return stored() or self._compute(stage)
+
+    def _warn(self, text: str) -> None:
+        self.observer.message(text, warning=True)
+
+    def _publish(self, stage: Stage, record: Record) -> None:
+        slot = self.plan.slots[stage.name]
         published = slot.folder / PUBLISHED
         files = {p.relative_to(published).as_posix(): p.read_bytes() for p in published.rglob("*") if p.is_file()}
-        if stage.name == "voice" and self.experiment.holds_other(stage.name, slot.folder.name):
-            self.observer.message(
-                f"replacing the voice in {self.experiment.folder}; --exp keeps two apart", warning=True
-            )
+        if stage.is_goal and self.experiment.holds_other(stage.name, slot.fingerprint):
+            self._warn(f"replacing the {stage.name} in {self.experiment.folder}; --exp keeps two apart")
         self.experiment.publish(stage.name, files)
-        self.experiment.note_stage(stage.name, {"fingerprint": slot.folder.name, **asdict(record)})
-        self.outcome.results[stage.name], self.outcome.records[stage.name] = slot.folder, record
-        self.observer.end(
-            stage.name, f"{record.wall_seconds:.1f} s" if stage.name in self.outcome.computed else "up to date"
-        )
+        self.experiment.note_stage(stage.name, {"fingerprint": slot.fingerprint, **asdict(record)})
+        self.outcome.products |= dict.fromkeys(stage.gives, slot.folder)
+        self.outcome.records[stage.name] = record
+        computed = stage.name in self.outcome.computed
+        self.observer.end(stage.name, f"{record.wall_seconds:.1f} s" if computed else "up to date")
         if skipped := [problem for problem in record.problems if problem["skipped"]]:
-            self.observer.message(f"{len(skipped)} skipped, such as {skipped[0]['message']}", warning=True)
+            self._warn(f"{len(skipped)} skipped, such as {skipped[0]['message']}")
 
-    def report(self) -> None:
-        """It is made from the experiment folder and not stored, because it shows every stage's time."""
-        experiment = self.experiment
-        digest = _digest([experiment.manifest["stages"], dump_config(self.outcome.config)])
-        if experiment.manifest.get("report") != digest or not (experiment.folder / "report.html").is_file():
-            from hts_py.experiments.report import experiment_report
+    def _is_outdated(self, stage: str) -> bool:
+        """Whether a stage that this run leaves out has files in the experiment that it would no longer make."""
+        slot = self.plan.slots[stage]
+        if stage not in self.experiment.manifest["stages"]:
+            return False
+        behind = any(giver in self.outcome.outdated for giver in self.plan.inputs[stage].values())
+        stale = slot.is_stale(self.plan.slots_behind(stage))
+        return behind or stale or self.experiment.holds_other(stage, slot.fingerprint)
 
-            experiment.publish("report", {"report.html": experiment_report(experiment.folder)})
-            experiment.note("report", digest)
-
-
-def refuse_writing_in_corpus(config: Config, *folders: Path) -> None:
-    for folder in folders:
-        if config.corpus.path and folder.resolve().is_relative_to(config.corpus.path):
-            raise InputError(
-                f"{folder.resolve()}: is inside the corpus, where nothing is written. Choose another folder."
-            )
-
-
-def run_stages(
-    config: Config,
-    data: Path,
-    folder: Path,
-    parallel: ParallelMap,
-    observer: Observer,
-    *,
-    first: Stage = STAGES[0],
-    last: Stage = STAGES[-1],
-) -> Outcome:
-    if first.number > last.number:
-        raise InputError(f"--stage {first.name} comes after --stop-stage {last.name}. Swap them.")
-    refuse_writing_in_corpus(config, data, folder)
-    slots, outcome = plan(config, data), Outcome(config, folder)
-    with open_experiment(folder) as experiment:
-        experiment.claim("config", ["config.yaml"])
-        run = _Run(outcome, experiment, parallel, observer)
-        for stage in STAGES:
-            if stage.name not in slots:
-                experiment.drop_stage(stage.name)
-            elif stage.number <= last.number:
-                run.advance(stage, slots[stage.name], may_compute=stage.number >= first.number)
-            elif experiment.holds_other(stage.name, slots[stage.name].folder.name):
-                outcome.outdated.append(stage.name)
-            # The config is replaced once the run has proved usable, and no later than the voice that it describes.
-            if stage is last or stage.name == "voice":
-                experiment.publish("config", {"config.yaml": dump_config(config).encode()})
-        experiment.note("outdated", outcome.outdated)
-        if "evaluate" in outcome.records:
-            run.report()
-    return outcome
+    def run(self, span: range, config_text: str) -> Outcome:
+        """Bring the stages at the positions in `span` up to date. Those before it must be so already."""
+        self.experiment.claim("config", ["config.yaml"])
+        for position, stage in enumerate(self.plan.graph.stages):
+            if stage.name not in self.plan.slots:
+                self.experiment.drop_stage(stage.name)
+            elif position < span.stop:
+                self._publish(stage, self._obtain(stage, may_compute=position in span))
+            elif self._is_outdated(stage.name):
+                self.outcome.outdated.append(stage.name)
+            # The config is replaced once the run has proved usable, and no later than the files that it describes.
+            if position == span[-1] or stage.is_goal:
+                self.experiment.publish("config", {"config.yaml": config_text.encode()})
+        self.experiment.note("outdated", self.outcome.outdated)
+        return self.outcome

@@ -2,7 +2,7 @@
 
 import shutil
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -10,10 +10,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from hts_py.engine.context import CHECKPOINTS, TEMPORARY
+from hts_py.engine.context import CHECKPOINTS, PUBLISHED, TEMPORARY
 from hts_py.files import read_json, write_json
 
 STORE_FORMAT = 1
+FINGERPRINT_LENGTH = 16  # hexadecimal digits
 _RECORD = "stage.json"
 
 
@@ -43,16 +44,37 @@ class Slot:
     folder: Path
 
     @property
+    def fingerprint(self) -> str:
+        return self.folder.name
+
+    @property
     def scratch(self) -> Path:
         return self.folder.with_suffix(".partial")
 
-    def load(self) -> Record | None:
-        """The record, if the result is there and every file of it is whole."""
+    def _stored(self) -> dict[str, Any]:
         try:
             stored = read_json(self.folder / _RECORD)
+            return stored if stored["format_version"] == STORE_FORMAT else {}
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}
+
+    def _contents(self) -> int:
+        """A checksum of the whole result, but for its log, which tells the time."""
+        files = sorted(self._stored().get("files", {}).items())
+        return zlib.crc32(repr([file for file in files if not file[0].startswith(f"{PUBLISHED}/log/")]).encode())
+
+    def is_stale(self, inputs: Mapping[str, "Slot"]) -> bool:
+        """Whether an input has been computed again since this was made, and came out otherwise."""
+        now = {product: slot._contents() for product, slot in inputs.items()}
+        return bool(self._stored().get("inputs", now) != now)
+
+    def load(self, inputs: Mapping[str, "Slot"]) -> Record | None:
+        """The record, if the result is there, was made from these `inputs` and is whole in every file."""
+        stored = self._stored()
+        try:
             whole = all(_checksum(self.folder / name) == checksum for name, checksum in stored["files"].items())
-            return Record(**stored["record"]) if whole and stored["format_version"] == STORE_FORMAT else None
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return Record(**stored["record"]) if whole and not self.is_stale(inputs) else None
+        except (OSError, KeyError, TypeError, AttributeError):
             return None
 
     @contextmanager
@@ -70,18 +92,23 @@ class Slot:
         finally:
             lock.release()
 
-    def begin(self) -> None:
-        """Clear what an interrupted or damaged attempt left, except its checkpoints."""
-        shutil.rmtree(self.folder, ignore_errors=True)
+    def begin(self, *, resume: bool) -> None:
+        """Clear what an earlier attempt left. With `resume`, its checkpoints stay."""
         self.scratch.mkdir(exist_ok=True)
         for path in self.scratch.iterdir():
-            if path.name != CHECKPOINTS:
+            if not (resume and path.name == CHECKPOINTS):
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
 
-    def commit(self, record: Record) -> None:
+    def commit(self, record: Record, inputs: Mapping[str, "Slot"]) -> None:
         for name in (CHECKPOINTS, TEMPORARY):
             shutil.rmtree(self.scratch / name, ignore_errors=True)
         paths = sorted(path for path in self.scratch.rglob("*") if path.is_file())
-        files = {path.relative_to(self.scratch).as_posix(): _checksum(path) for path in paths}
-        write_json(self.scratch / _RECORD, {"format_version": STORE_FORMAT, "files": files, "record": asdict(record)})
+        stored = {
+            "format_version": STORE_FORMAT,
+            "files": {path.relative_to(self.scratch).as_posix(): _checksum(path) for path in paths},
+            "inputs": {product: slot._contents() for product, slot in inputs.items()},
+            "record": asdict(record),
+        }
+        write_json(self.scratch / _RECORD, stored)
+        shutil.rmtree(self.folder, ignore_errors=True)
         self.scratch.replace(self.folder)

@@ -35,10 +35,10 @@ def _timed_words(phones: list[tuple[float, str]], utterance: Utterance, reader: 
     return [*words, (phones[-1][0], "")]
 
 
-def write_alignments(results: Mapping[str, Path], folder: Path) -> int:
+def write_alignments(products: Mapping[str, Path], folder: Path) -> int:
     """Write full/ and mono/ labels and textgrid/ files. Returns the number of utterances."""
-    prepared, seconds = Prepared.load(results["prepare"]), FeatureStore(results["features"]).analysis.grid.seconds
-    segments = list(Segmentation.load(results["align"]))
+    prepared, seconds = Prepared.load(products["corpus"]), FeatureStore(products["features"]).analysis.grid.seconds
+    segments = list(Segmentation.load(products["segmentation"]))
     for segment in segments:
         utterance = prepared.utterances[segment.utterance]
         phones = timed_phones(segment, utterance, prepared.reader, seconds)

@@ -1,14 +1,10 @@
-"""Where a run's corpus comes from, and a digest of its files."""
+"""Where a run's corpus comes from."""
 
 from pathlib import Path
 
-from hts_py.config import shipped
-from hts_py.config.schema import Config, Corpus
-from hts_py.corpus.layouts import list_corpus
+from hts_py.config.schema import Config
 from hts_py.engine.observer import Observer
 from hts_py.errors import InputError
-from hts_py.files import read_text
-from hts_py.voice import BUILTIN_VOICE
 
 
 def locate_corpus(config: Config, data: Path, *, download: bool, observer: Observer) -> Config:
@@ -39,10 +35,9 @@ def locate_corpus(config: Config, data: Path, *, download: bool, observer: Obser
     return config.model_copy(update={"corpus": config.corpus.model_copy(update={"path": str(folder), "render": None})})
 
 
-def corpus_signature(corpus: Corpus) -> list[object]:
-    """The name, size and time of change of every file that `prepare` reads, and the shipped phone sets."""
-    files = list_corpus(Path(corpus.path), encoding=corpus.encoding).files if corpus.path else [BUILTIN_VOICE]
-    files += [Path(name) for name in (corpus.render, corpus.lexicon, corpus.questions, corpus.phone_set) if name]
-    stats = [(str(path), path.stat()) for path in files if path.is_file()]
-    phone_sets = [read_text(path) for path in shipped.phone_sets().values()]
-    return [*((name, stat.st_size, stat.st_mtime_ns) for name, stat in stats), *phone_sets]
+def refuse_writing_in_corpus(config: Config, *folders: Path) -> None:
+    for folder in folders:
+        if config.corpus.path and folder.resolve().is_relative_to(config.corpus.path):
+            raise InputError(
+                f"{folder.resolve()}: is inside the corpus, where nothing is written. Choose another folder."
+            )

@@ -14,7 +14,7 @@ from hts_py.evaluation.headings import HEADINGS
 from hts_py.evaluation.html import render_page
 from hts_py.evaluation.intervals import score_interval
 from hts_py.files import read_bytes, read_json, read_text
-from hts_py.stages.graph import STAGES
+from hts_py.stages.graph import GRAPH
 from hts_py.types import Array
 from hts_py.voice.description import tree_summary
 from hts_py.voice.loading import load_trained_voice
@@ -37,7 +37,7 @@ class ExperimentView:
         if "evaluate" not in stages or manifest.get("outdated") or not (folder / "metrics.json").is_file():
             raise InputError(f"{folder}: has no scores for its config. Run its recipe through the evaluate stage.")
         self.folder, self.metrics = folder, read_json(folder / "metrics.json")
-        self.stages = {stage.name: stages[stage.name] for stage in STAGES if stage.name in stages}
+        self.stages = {stage.name: stages[stage.name] for stage in GRAPH.stages if stage.name in stages}
         self.problems = [problem for stage in self.stages.values() for problem in stage["problems"]]
         self.texts: dict[str, str] = stages["synthesize"]["facts"]["texts"]
         self.corpus: dict[str, Any] = stages["prepare"]["facts"]

@@ -2,19 +2,46 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hts_py.config.layering import FileSettings, load_config
+from hts_py.config.layering import FileSettings, dump_config, load_config
 from hts_py.config.schema import Config
-from hts_py.engine.experiment_folder import MANIFEST, read_manifest
+from hts_py.engine.cleaning import in_use, remember_experiment
+from hts_py.engine.experiment_folder import MANIFEST, Experiment, open_experiment, read_manifest
 from hts_py.engine.observer import Observer
 from hts_py.engine.parallel import ParallelMap
-from hts_py.engine.runner import Outcome, run_stages
+from hts_py.engine.planning import Plan, fingerprint, make_plan
+from hts_py.engine.runner import Outcome, Runner
+from hts_py.engine.source_code import SourceTree
 from hts_py.errors import InputError
-from hts_py.experiments.corpus_location import locate_corpus
-from hts_py.stages.graph import STAGES, find_stage
+from hts_py.experiments.corpus_location import locate_corpus, refuse_writing_in_corpus
+from hts_py.stages.graph import GRAPH
+
+EVERY_STAGE = "all"
+CODE = SourceTree(
+    Path(__file__).parent.parent,
+    # The engine only moves results about, and the schema's values are in the fingerprints themselves.
+    ignored=("hts_py.engine", "hts_py.config.schema"),
+    distributions={
+        "gruut": ("gruut", "gruut-lang-en", "gruut-ipa", "num2words", "python-crfsuite"),
+        "numba": ("numba", "llvmlite"),
+        "pyopenjtalk": ("pyopenjtalk-plus", "pyopenjtalk"),
+        "yaml": ("PyYAML",),
+    },
+)
+
+
+def _write_report(experiment: Experiment, config_text: str) -> None:
+    """It is made from the experiment folder and not stored, because it shows every stage's time."""
+    digest = fingerprint([experiment.manifest["stages"], config_text, CODE.behind(["hts_py.experiments.report"])])
+    if experiment.manifest.get("report") != digest or not (experiment.folder / "report.html").is_file():
+        from hts_py.experiments.report import experiment_report
+
+        experiment.publish("report", {"report.html": experiment_report(experiment.folder)})
+        experiment.note("report", digest)
 
 
 @dataclass(frozen=True)
@@ -31,6 +58,7 @@ class Request:
     download: bool = False
     from_file: FileSettings | None = None
     suffix: str = ""  # for the default experiment folder
+    force: Sequence[str | int] = ()  # stages to compute even if their results are there
 
     @property
     def recipe_name(self) -> str:
@@ -53,11 +81,39 @@ class Request:
                 )
         return folder
 
+    def plan(self, config: Config) -> Plan:
+        return make_plan(GRAPH, CODE, config, self.data)
+
+    def _forced(self, span: range, plan: Plan) -> set[str]:
+        forced = {GRAPH.stages[position].name for position in span} if EVERY_STAGE in self.force else set()
+        for position in (GRAPH.position(name) for name in self.force if name != EVERY_STAGE):
+            name = GRAPH.stages[position].name
+            if name not in plan.slots:
+                raise InputError(f"--force {name}: these settings do not use that stage. Add its --conf.")
+            if position not in span:
+                raise InputError(f"--force {name}: is not between --stage and --stop-stage. Widen those.")
+            forced.add(name)
+        return forced
+
     def run(self, observer: Observer) -> Outcome:
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"--nj is {self.jobs}. Give 1 or more, or leave it out to use all cores.")
-        first = STAGES[0] if self.stage is None else find_stage(self.stage)
-        last = STAGES[-1] if self.stop_stage is None else find_stage(self.stop_stage)
-        config = self.config(observer)
-        with closing(ParallelMap(self.jobs, observer.progress, config.parallel)) as parallel:
-            return run_stages(config, self.data, self.folder(config), parallel, observer, first=first, last=last)
+        span, config = GRAPH.span(self.stage, self.stop_stage), self.config(observer)
+        folder, config_text = self.folder(config), dump_config(config)
+        refuse_writing_in_corpus(config, self.data, folder)
+        plan = self.plan(config)
+        forced = self._forced(span, plan)
+        with (
+            closing(ParallelMap(self.jobs, observer.progress, config.parallel)) as parallel,
+            open_experiment(folder) as experiment,
+            in_use(plan.data),
+        ):
+            before = deepcopy(experiment.manifest)
+            try:
+                outcome = Runner(plan, experiment, parallel, observer, forced).run(span, config_text)
+            finally:
+                if experiment.manifest != before:
+                    remember_experiment(plan.data, folder)
+            if "evaluate" in outcome.records:
+                _write_report(experiment, config_text)
+        return outcome

@@ -18,9 +18,9 @@ from hts_py.config.shipped import find_file
 from hts_py.config.yaml_files import read_yaml
 from hts_py.engine.experiment_folder import open_experiment
 from hts_py.engine.observer import Observer
-from hts_py.engine.runner import plan, refuse_writing_in_corpus
 from hts_py.engine.store import Slot
 from hts_py.errors import InputError, suggest
+from hts_py.experiments.corpus_location import refuse_writing_in_corpus
 from hts_py.experiments.request import Request
 
 SWEEP_FORMAT = 1
@@ -124,9 +124,9 @@ def pending_stages(points: Sequence[Point]) -> Iterator[list[str]]:
     """For each point, the stages that it would compute after those before it had run."""
     seen: set[Slot] = set()
     for point in points:
-        slots = plan(point.config, point.request.data)
-        yield [name for name, slot in slots.items() if slot not in seen and slot.load() is None]
-        seen.update(slots.values())
+        plan = point.request.plan(point.config)
+        yield [name for name, slot in plan.slots.items() if slot not in seen and not slot.load(plan.slots_behind(name))]
+        seen.update(plan.slots.values())
 
 
 def run_sweep(points: Sequence[Point], folder: Path, observer: Observer) -> dict[str, Exception]:
@@ -135,7 +135,7 @@ def run_sweep(points: Sequence[Point], folder: Path, observer: Observer) -> dict
 
     for point in points:
         refuse_writing_in_corpus(point.config, folder, point.request.data)
-        plan(point.config, point.request.data)  # a missing corpus stops the sweep before any work
+        point.request.plan(point.config)  # a missing corpus stops the sweep before any work
     failures: dict[str, Exception] = {}
     with open_experiment(folder) as experiment:
         experiment.claim("sweep", ["results.csv", "report.html"])

@@ -15,9 +15,7 @@ from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
-from hts_py.types import Array, MapFunction
-
-SPECTRUM, LOG_F0 = "spectrum", "log_f0"
+from hts_py.types import SPECTRUM, Array, MapFunction
 
 
 @dataclass(frozen=True)

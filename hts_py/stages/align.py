@@ -6,23 +6,25 @@ from functools import partial
 
 import numpy as np
 
-from hts_py.engine.context import Context
 from hts_py.hmm.clustering import Stopping
 from hts_py.hmm.confidence import misfit, outliers
 from hts_py.hmm.embedded import expect
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.global_variance import train_global_variance, utterance_variance
-from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.trees import TiedStream
 from hts_py.plain import from_plain
 from hts_py.problems import Problem
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_model, load_result, save_model
+from hts_py.stages.records.files import load_result
+from hts_py.stages.records.models import load_model, save_model
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
+from hts_py.types import SPECTRUM
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +44,7 @@ def _with_global_variance(
 ) -> AcousticModel:
     settings = context.config.global_variance
     questions = from_plain(
-        tuple[Question, ...], load_result(context.inputs["monophone"], "monophones")["utterance_questions"]
+        tuple[Question, ...], load_result(context.inputs["monophones"], "monophones")["utterance_questions"]
     )
     answers = Matcher([question.patterns for question in questions])([segment.contexts[0] for segment in training])
     is_silence = Matcher([model.silence_patterns])
@@ -62,8 +64,8 @@ def _with_global_variance(
 
 
 def _mismatches(context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore) -> list[Problem]:
-    prepared = Prepared.load(context.inputs["prepare"])
-    monophones = load_result(context.inputs["monophone"], "monophones")
+    prepared = Prepared.load(context.inputs["corpus"])
+    monophones = load_result(context.inputs["monophones"], "monophones")
     numbers = {name: i for i, name in enumerate(monophones["names"]) if name not in prepared.reader.silent_phones}
     jobs = [
         (s.utterance, np.repeat([numbers.get(centre_phone(c), -1) for c in s.contexts], s.durations.sum(axis=1)))
@@ -83,7 +85,7 @@ def _mismatches(context: Context, model: AcousticModel, segments: list[Segment],
 
 def run(context: Context) -> None:
     store = FeatureStore(context.inputs["features"])
-    model, segmentation = load_model(context.inputs["cluster"]), Segmentation.load(context.inputs["cluster"])
+    model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     band = context.config.model.band
     training = _align(context, model, segmentation.training, store, band)
     # Test utterances have had no passes in which to drift from their first segmentation.

@@ -1,6 +1,5 @@
 """Train full-context models, tied by decision trees."""
 
-from hts_py.engine.context import Context
 from hts_py.hmm.clustering import Stopping
 from hts_py.hmm.embedded import Parameters
 from hts_py.hmm.gaussians import Estimator, Gaussians
@@ -8,8 +7,10 @@ from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training import Trainer, monophone_tying
 from hts_py.hmm.trees import TiedStream
 from hts_py.plain import from_plain
+from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_result, save_model
+from hts_py.stages.records.files import load_result
+from hts_py.stages.records.models import save_model
 from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
@@ -17,8 +18,8 @@ from hts_py.text.questions import Question
 
 def run(context: Context) -> None:
     config = context.config
-    store, segmentation = FeatureStore(context.inputs["features"]), Segmentation.load(context.inputs["monophone"])
-    monophones = load_result(context.inputs["monophone"], "monophones")
+    store, segmentation = FeatureStore(context.inputs["features"]), Segmentation.load(context.inputs["segmentation"])
+    monophones = load_result(context.inputs["monophones"], "monophones")
     estimators = from_plain(list[Estimator], monophones["estimators"])
     streams = [estimator.stream for estimator in estimators]
     trainer = Trainer(

@@ -4,22 +4,23 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 
-from hts_py.config.layering import make_source
+from hts_py.config.sources import make_source
 from hts_py.corpus.audio import Recording, read_audio
-from hts_py.engine.context import Context
 from hts_py.excitation.base import HISTORY, Frames, Material
 from hts_py.hmm.clustering import Stopping
 from hts_py.hmm.embedded import segment_statistics
-from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.training import cluster, make_estimators
 from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_model, save_result
+from hts_py.stages.records.files import save_result
+from hts_py.stages.records.models import load_model
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment
 from hts_py.text.questions import Question
-from hts_py.types import Array, Features
+from hts_py.types import SPECTRUM, Array, Features
 from hts_py.voice.vocoder import Vocoder
 
 _VARIANCE_FLOOR = 0.01
@@ -59,8 +60,8 @@ def _tied_streams(
 
 def run(context: Context) -> None:
     settings, source = context.config.excitation, make_source(context.config.excitation)
-    recordings, store = Prepared.load(context.inputs["prepare"]).recordings, FeatureStore(context.inputs["features"])
-    model, segmentation = load_model(context.inputs["align"]), Segmentation.load(context.inputs["align"])
+    recordings, store = Prepared.load(context.inputs["corpus"]).recordings, FeatureStore(context.inputs["features"])
+    model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     training, held_out = (
         [_Example(store, recordings[s.utterance], s) for s in part]
         for part in (segmentation.training, segmentation.test)

@@ -1,78 +1,139 @@
-"""The stages: what each reads and when it runs. The work of each is `run` in the module of its name."""
+"""The stages of every recipe, and the products that they hand on.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+corpus        the usable utterances, their labels and their split (`records.corpus`)
+features      the spectrum and log F0 of each (`records.features`)
+segmentation  final labels and state boundaries (`records.segmentation`)
+monophones    one model for each phone, and the questions (`records.monophones`)
+hsmm          the clustered model as plain HSMMs, which is the form that aligns well (`records.models`)
+model         the model that will speak. It starts as the HSMMs, and other criteria train it further
+source, mapping, voice, audio
+"""
 
-from hts_py.errors import InputError
+from typing import TYPE_CHECKING, Any
+
+from hts_py.engine.graph import Graph, Stage
 
 if TYPE_CHECKING:
     from hts_py.config.schema import Config
 
 
-@dataclass(frozen=True)
-class Stage:
-    number: int
-    name: str
-    summary: str
-    sections: tuple[str, ...]  # of the config; the stage is shown no others
-    needs: tuple[str, ...]  # earlier stages; those that the config does not use are left out
-    version: int = 1  # raise it when the stage's code changes its result
-    used: "Callable[[Config], bool]" = lambda config: True
+def _stage(number: int | None, name: str, summary: str, **connections: Any) -> Stage:
+    return Stage(name, summary, f"hts_py.stages.{name}", number=number, **connections)
 
 
-_ALIGNED = ("prepare", "features", "align")
-STAGES = (
-    Stage(0, "prepare", "read and check the corpus; label its text", ("corpus",), (), version=2),
-    Stage(1, "features", "extract the spectrum and F0", ("features",), ("prepare",)),
-    Stage(
-        2,
-        "monophone",
-        "find phones and pauses; train monophones",
-        ("streams", "model", "monophone"),
-        ("prepare", "features"),
-    ),
-    Stage(
-        3,
-        "cluster",
-        "train and cluster full-context models",
-        ("model", "cluster"),
-        ("prepare", "features", "monophone"),
-    ),
-    Stage(
-        4,
-        "align",
-        "align states; model global variance",
-        ("model", "global_variance"),
-        ("prepare", "features", "monophone", "cluster"),
-    ),
-    Stage(5, "trajectory", "train trajectory HMMs", ("trajectory",), _ALIGNED, used=lambda c: c.trajectory.enabled),
-    Stage(
-        6, "waveform", "train the integrated waveform model", ("waveform",), _ALIGNED, used=lambda c: c.waveform.enabled
-    ),
-    Stage(
-        7,
-        "excitation",
-        "train the source model",
-        ("excitation",),
-        _ALIGNED,
-        used=lambda c: c.excitation.model != "pulse_noise",
-    ),
-    Stage(8, "mapping", "build the LSF repositories", ("mapping",), _ALIGNED, used=lambda c: c.mapping.enabled),
-    Stage(
-        9,
-        "voice",
-        "write the voice files",
-        ("excitation", "voice", "synthesis"),
-        (*_ALIGNED, "trajectory", "waveform", "excitation", "mapping"),
-    ),
-    Stage(10, "synthesize", "speak the test sentences", ("speak",), (*_ALIGNED, "voice")),
-    Stage(11, "evaluate", "score them", ("evaluate",), (*_ALIGNED, "voice", "synthesize")),
+def _corpus_files(config: "Config") -> object:
+    from hts_py.stages.corpus_signature import corpus_signature  # slow to import, and --help lists the stages
+
+    return corpus_signature(config.corpus)
+
+
+def _chosen_source(config: "Config") -> list[str]:
+    return [f"hts_py.excitation.{config.excitation.model}"]
+
+
+def _renderer(config: "Config") -> list[str]:
+    from hts_py.excitation import source_names
+
+    sources = [f"hts_py.excitation.{name}" for name in source_names()]  # any may be the shipped voice's
+    return [] if config.corpus.path else ["hts_py.stages.prepare.rendering", *sources]
+
+
+_SEGMENTED = ("corpus", "features", "segmentation")
+GRAPH = Graph(
+    [
+        _stage(
+            0,
+            "prepare",
+            "read and check the corpus; label its text",
+            sections=("corpus",),
+            gives=("corpus",),
+            plugins=_renderer,
+            outside=_corpus_files,
+        ),
+        _stage(
+            1, "features", "extract the spectrum and F0", sections=("features",), needs=("corpus",), gives=("features",)
+        ),
+        _stage(
+            2,
+            "monophone",
+            "find phones and pauses; train monophones",
+            sections=("streams", "model", "monophone"),
+            needs=("corpus", "features"),
+            gives=("monophones", "segmentation"),
+        ),
+        _stage(
+            3,
+            "cluster",
+            "train and cluster full-context models",
+            sections=("model", "cluster"),
+            needs=("features", "segmentation", "monophones"),
+            gives=("hsmm", "segmentation"),
+        ),
+        _stage(
+            4,
+            "align",
+            "align states; model global variance",
+            sections=("model", "global_variance"),
+            needs=(*_SEGMENTED, "monophones", "hsmm"),
+            gives=("hsmm", "model", "segmentation"),
+        ),
+        _stage(
+            5,
+            "trajectory",
+            "train trajectory HMMs",
+            sections=("trajectory",),
+            needs=(*_SEGMENTED, "model"),
+            gives=("model",),
+            used=lambda config: config.trajectory.enabled,
+        ),
+        _stage(
+            6,
+            "waveform",
+            "train the integrated waveform model",
+            sections=("waveform",),
+            needs=(*_SEGMENTED, "model"),
+            gives=("model",),
+            used=lambda config: config.waveform.enabled,
+        ),
+        _stage(
+            7,
+            "excitation",
+            "train the source model",
+            sections=("excitation",),
+            needs=(*_SEGMENTED, "hsmm"),
+            gives=("source",),
+            used=lambda config: config.excitation.model != "pulse_noise",
+            plugins=_chosen_source,
+        ),
+        _stage(
+            8,
+            "mapping",
+            "build the LSF repositories",
+            sections=("mapping",),
+            needs=_SEGMENTED,
+            gives=("mapping",),
+            used=lambda config: config.mapping.enabled,
+        ),
+        _stage(
+            9,
+            "voice",
+            "write the voice files",
+            sections=("excitation", "voice", "synthesis"),
+            needs=(*_SEGMENTED, "model"),
+            may_use=("source", "mapping"),
+            gives=("voice",),
+            plugins=_chosen_source,
+            is_goal=True,
+        ),
+        _stage(
+            10,
+            "synthesize",
+            "speak the test sentences",
+            sections=("speak",),
+            needs=(*_SEGMENTED, "voice"),
+            gives=("audio",),
+            plugins=_chosen_source,
+        ),
+        _stage(11, "evaluate", "score them", sections=("evaluate",), needs=(*_SEGMENTED, "voice", "audio")),
+    ]
 )
-
-
-def find_stage(name: str | int) -> Stage:
-    for stage in STAGES:
-        if str(name) in (stage.name, str(stage.number)):
-            return stage
-    raise InputError(f"there is no stage {name}. Choose from: {', '.join(f'{s.number} {s.name}' for s in STAGES)}.")

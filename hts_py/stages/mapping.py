@@ -10,16 +10,15 @@ from hts_py.corpus.audio import Recording, read_audio
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.mel_lsf import unstable_frames
 from hts_py.dsp.pitch import to_f0
-from hts_py.engine.context import Context
 from hts_py.errors import InputError
-from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.mapping.repository import ANY_PHONE, LsfMapping, Repository, prediction_weights
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.files import save_result
 from hts_py.stages.records.segmentation import Segmentation
 from hts_py.text.labels import centre_phone
-from hts_py.types import Array, Features
+from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +35,8 @@ def _build(centroids: int, pairs: tuple[Array, Array]) -> Repository:
 
 def run(context: Context) -> None:
     settings = context.config.mapping
-    recordings, store = Prepared.load(context.inputs["prepare"]).recordings, FeatureStore(context.inputs["features"])
-    training = Segmentation.load(context.inputs["align"]).training
+    recordings, store = Prepared.load(context.inputs["corpus"]).recordings, FeatureStore(context.inputs["features"])
+    training = Segmentation.load(context.inputs["segmentation"]).training
     analysis = replace(store.analysis, order=settings.order)
     jobs = [(segment.utterance, recordings[segment.utterance]) for segment in training]
     fine = FeatureStore.write(

@@ -1,48 +1,32 @@
 """What the trajectory and waveform stages share: the training loop, with its state saved after each iteration."""
 
 import logging
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 
 from hts_py.config.schema import Refinement
-from hts_py.corpus.audio import Recording, read_audio
-from hts_py.dsp.analysis import Analysis
-from hts_py.dsp.framing import frame, periodogram
-from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR
-from hts_py.engine.context import Context
 from hts_py.errors import InputError
 from hts_py.hmm.model import AcousticModel
 from hts_py.plain import from_plain
+from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_model, load_result, save_model, save_result
+from hts_py.stages.records.files import load_result, save_result
+from hts_py.stages.records.models import load_model, save_model
 from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment
+from hts_py.stages.records.spectra import SpectraReader
 from hts_py.trajectory.optimiser import Prior
 from hts_py.trajectory.training import TrajectoryTrainer
 from hts_py.trajectory.utterances import Schedule
-from hts_py.trajectory.waveform import Spectra
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class SpectraReader:
-    recordings: Sequence[Recording]
-    analysis: Analysis
-    weight: float = 1.0
-
-    def __call__(self, index: int) -> Spectra:
-        grid, window = self.analysis.grid, self.analysis.window
-        power = periodogram(frame(read_audio(self.recordings[index], grid.sample_rate), window, grid.shift))
-        return Spectra(np.log(power + PERIODOGRAM_FLOOR), grid.alpha, self.weight * window)
-
-
 def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraReader | None = None) -> None:
     """Start from the clustered HMMs and run `steps` in each iteration."""
-    store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["align"])
-    training = Segmentation.load(context.inputs["align"]).training
+    store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["model"])
+    training = Segmentation.load(context.inputs["segmentation"]).training
     prior = Prior(settings.mean_prior, settings.precision_prior)
     schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
     answers = origin.answer(all_contexts(training), context.map)

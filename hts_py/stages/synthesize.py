@@ -5,10 +5,11 @@ from functools import partial
 from hts_py.corpus.audio import read_audio, wav_bytes
 from hts_py.corpus.utterances import Utterance
 from hts_py.dsp.framing import FULL_SCALE
-from hts_py.engine.context import PUBLISHED, Context
+from hts_py.engine.context import PUBLISHED
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 from hts_py.problems import Problem
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.segmentation import Segment, Segmentation
 from hts_py.text.labels import Labels
@@ -29,8 +30,8 @@ def _speak(voice: TrainedVoice, job: tuple[Utterance, Segment]) -> dict[str, byt
 
 
 def run(context: Context) -> None:
-    prepared, voice = Prepared.load(context.inputs["prepare"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
-    jobs = [(prepared.utterances[s.utterance], s) for s in Segmentation.load(context.inputs["align"]).test]
+    prepared, voice = Prepared.load(context.inputs["corpus"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
+    jobs = [(prepared.utterances[s.utterance], s) for s in Segmentation.load(context.inputs["segmentation"]).test]
     for files in context.map.batched(partial(_speak, voice), jobs, 4):
         for name, content in files.items():
             write_atomically(context.published / name, content)

@@ -1,6 +1,6 @@
 """Train the clustered HMMs further as trajectory HMMs."""
 
-from hts_py.engine.context import Context
+from hts_py.stages.context import Context
 from hts_py.stages.refinement import refine
 
 

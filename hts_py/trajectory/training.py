@@ -12,7 +12,7 @@ import numpy as np
 
 from hts_py.hmm.embedded import Alignment
 from hts_py.hmm.gaussians import sum_by_group
-from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training import make_estimators
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
@@ -21,7 +21,7 @@ from hts_py.trajectory.likelihood import Track, three_tap_windows
 from hts_py.trajectory.optimiser import Fit, fit
 from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, search_states
 from hts_py.trajectory.waveform import Spectra
-from hts_py.types import Array, MapFunction
+from hts_py.types import SPECTRUM, Array, MapFunction
 
 log = logging.getLogger(__name__)
 

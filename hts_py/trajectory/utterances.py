@@ -8,14 +8,13 @@ from scipy.linalg import LinAlgError
 
 from hts_py.hmm.forward_backward import Band
 from hts_py.hmm.generation import NormalEquations
-from hts_py.hmm.model import SPECTRUM
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import apply_windows, window_mask
 from hts_py.trajectory.likelihood import three_tap_windows
 from hts_py.trajectory.optimiser import Prior
 from hts_py.trajectory.search import Lattice, delayed_viterbi
 from hts_py.trajectory.waveform import Laplace, Spectra, laplace
-from hts_py.types import Array
+from hts_py.types import SPECTRUM, Array
 
 
 @dataclass(frozen=True)

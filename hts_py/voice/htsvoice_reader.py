@@ -11,12 +11,13 @@ from hts_py.errors import InputError, require
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.files import read_bytes
 from hts_py.hmm.gaussians import Gaussians
-from hts_py.hmm.model import LOG_F0, SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.streams import Stream, duration_stream
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.text.formats import ENGLISH, JAPANESE, asks_festival_spelling
 from hts_py.text.questions import Question, parse_question
 from hts_py.text.reader import Reader
+from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.trained import TrainedVoice
 from hts_py.voice.validation import check_voice
 from hts_py.voice.vocoder import Vocoder

@@ -9,11 +9,11 @@ import numpy as np
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError
 from hts_py.hmm.durations import predict_durations, timed_durations
-from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.mapping.repository import LsfMapping
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
-from hts_py.types import Array
+from hts_py.types import SPECTRUM, Array
 from hts_py.voice.vocoder import Vocoder
 
 MAX_UTTERANCE_SECONDS = 600

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hts_py.errors import require
-from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.hmm.trees import TiedStream
+from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.trained import TrainedVoice
 
 

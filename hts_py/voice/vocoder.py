@@ -8,12 +8,11 @@ import numpy as np
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import FULL_SCALE
 from hts_py.dsp.limiter import limit
-from hts_py.dsp.pitch import to_f0, to_log_f0
+from hts_py.dsp.pitch import to_f0
 from hts_py.errors import InputError
 from hts_py.excitation.base import Frames, Learned, Source
 from hts_py.excitation.pulse_noise import PulseNoise
-from hts_py.hmm.model import LOG_F0, SPECTRUM
-from hts_py.types import Array, Features
+from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 _LOWEST_F0 = 20.0
 
@@ -35,8 +34,7 @@ class Vocoder:
         return np.pad(samples, (0, -len(samples) % self.analysis.grid.shift))
 
     def analyse(self, samples: Array) -> dict[str, Array]:
-        f0 = self.analysis.f0(samples)
-        features = {SPECTRUM: self.analysis.spectrum(samples, f0), LOG_F0: to_log_f0(f0)}
+        features = self.analysis.features(samples)
         if self.source.streams:
             features |= self.source.analyse(self.whole_frames(samples), self.frames(features))
         return features

@@ -2,16 +2,17 @@
 
 from functools import partial
 
-from hts_py.engine.context import PUBLISHED, Context
+from hts_py.engine.context import PUBLISHED
 from hts_py.evaluation.headings import HEADINGS, STANDARD
 from hts_py.evaluation.metrics import pool
 from hts_py.files import write_json
 from hts_py.problems import Problem
+from hts_py.stages.context import Context
 from hts_py.stages.evaluate.scoring import Scorer, waveform_likelihood
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segmentation
-from hts_py.stages.refinement import SpectraReader
+from hts_py.stages.records.spectra import SpectraReader
 from hts_py.voice.loading import load_trained_voice
 
 METRICS_FORMAT = 1
@@ -19,10 +20,10 @@ _TRAINING_SAMPLE = 25
 
 
 def run(context: Context) -> None:
-    prepared, voice = Prepared.load(context.inputs["prepare"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
-    segmentation, store = Segmentation.load(context.inputs["align"]), FeatureStore(context.inputs["features"])
+    prepared, voice = Prepared.load(context.inputs["corpus"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
+    segmentation, store = Segmentation.load(context.inputs["segmentation"]), FeatureStore(context.inputs["features"])
     jobs = [(prepared.utterances[segment.utterance], segment) for segment in segmentation.test]
-    scores = list(context.map.batched(Scorer(voice, store, context.inputs["synthesize"] / PUBLISHED / "wav"), jobs, 5))
+    scores = list(context.map.batched(Scorer(voice, store, context.inputs["audio"] / PUBLISHED / "wav"), jobs, 5))
     totals = {}
     if context.config.evaluate.waveform_likelihood:
         measure = partial(waveform_likelihood, voice, store, SpectraReader(prepared.recordings, store.analysis))

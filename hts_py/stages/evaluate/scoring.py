@@ -11,13 +11,12 @@ from hts_py.dsp.pitch import to_f0
 from hts_py.evaluation import metrics
 from hts_py.evaluation.lsf import lsf_scores
 from hts_py.evaluation.metrics import Mean
-from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
-from hts_py.stages.refinement import SpectraReader
+from hts_py.stages.records.spectra import SpectraReader
 from hts_py.text.labels import Labels
 from hts_py.trajectory.utterances import spectral_posterior
-from hts_py.types import Array
+from hts_py.types import LOG_F0, SPECTRUM, Array
 from hts_py.voice.trained import TrainedVoice
 
 

@@ -4,25 +4,25 @@ import logging
 from functools import partial
 
 from hts_py.corpus.audio import Recording, read_audio
-from hts_py.engine.context import Context
+from hts_py.dsp.analysis import Analysis
+from hts_py.stages.context import Context
 from hts_py.stages.features.settings import make_analysis
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.types import Features
-from hts_py.voice.vocoder import Vocoder
 
 log = logging.getLogger(__name__)
 
 
-def _analyse(vocoder: Vocoder, recording: Recording) -> Features:
-    return vocoder.analyse(read_audio(recording, vocoder.analysis.grid.sample_rate))
+def _analyse(analysis: Analysis, recording: Recording) -> Features:
+    return analysis.features(read_audio(recording, analysis.grid.sample_rate))
 
 
 def run(context: Context) -> None:
-    prepared = Prepared.load(context.inputs["prepare"])
+    prepared = Prepared.load(context.inputs["corpus"])
     recordings = prepared.recordings
     analysis = make_analysis(
         context.config.features, prepared.sample_rate, recordings[: prepared.training], context.map
     )
     log.info("order %d, alpha %.3g, F0 from %g to %g Hz", analysis.order, analysis.grid.alpha, *analysis.f0_range)
-    FeatureStore.write(context.folder, context.map.batched(partial(_analyse, Vocoder(analysis)), recordings), analysis)
+    FeatureStore.write(context.folder, context.map.batched(partial(_analyse, analysis), recordings), analysis)

@@ -6,14 +6,13 @@ from dataclasses import asdict
 import numpy as np
 
 from hts_py.corpus.utterances import Utterance
-from hts_py.engine.context import Context
 from hts_py.files import write_atomically
 from hts_py.hmm.embedded import maximise, tied_segment_statistics
 from hts_py.hmm.flat_start import STATES as FLAT_START_STATES
-from hts_py.hmm.model import LOG_F0, SPECTRUM
 from hts_py.hmm.streams import Stream, duration_stream
 from hts_py.hmm.training import Trainer, make_estimators, monophone_tying
 from hts_py.problems import Problem
+from hts_py.stages.context import Context
 from hts_py.stages.monophone.first_segments import first_segments
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
@@ -23,7 +22,7 @@ from hts_py.text.formats import ENGLISH, FORMATS, in_both_spellings, quinphone_p
 from hts_py.text.labels import centre_phone
 from hts_py.text.question_sets import generate_questions, learn_phone_classes, utterance_questions
 from hts_py.text.questions import Question, format_questions
-from hts_py.types import Array
+from hts_py.types import LOG_F0, SPECTRUM, Array
 
 
 def _alignable(context: Context, prepared: Prepared, store: FeatureStore) -> dict[int, Utterance]:
@@ -60,7 +59,7 @@ def _questions(prepared: Prepared, contexts: list[str], phones: list[str], means
 
 def run(context: Context) -> None:
     config, states = context.config, context.config.model.states
-    prepared, store = Prepared.load(context.inputs["prepare"]), FeatureStore(context.inputs["features"])
+    prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
     segments = first_segments(context, _alignable(context, prepared, store), prepared, store)
     training = [segment for segment in segments if segment.utterance < prepared.training]
     streams = [

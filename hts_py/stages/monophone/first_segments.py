@@ -6,17 +6,16 @@ from functools import partial
 import numpy as np
 
 from hts_py.corpus.utterances import Utterance
-from hts_py.engine.context import Context
 from hts_py.hmm.flat_start import CEPSTRA, Script, flat_start
-from hts_py.hmm.model import SPECTRUM
 from hts_py.hmm.training import spread_states
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
 from hts_py.text.labels import TICKS_PER_SECOND
 from hts_py.text.reader import Reader
 from hts_py.text.words import WordFrontEnd
-from hts_py.types import Array, Features
+from hts_py.types import SPECTRUM, Array, Features
 
 _SILENCE = ""  # all silences share one model in the flat start
 

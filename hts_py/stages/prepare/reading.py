@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hts_py.config.schema import Corpus
+from hts_py.corpus.audio import voice_rate
 from hts_py.corpus.language import choose_reader
 from hts_py.corpus.layouts import Entry, list_corpus
 from hts_py.corpus.survey import even_out_levels, survey
@@ -84,7 +85,7 @@ def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepare
     test_ids = {entry.id for entry in test}
     count = sum(utterance.id not in test_ids for utterance in utterances)
     rates = Counter(utterance.rate for utterance in utterances).most_common(1) or [(16000, 0)]
-    sample_rate = corpus.voice_rate(rates[0][0])
+    sample_rate = corpus.sample_rate or voice_rate(rates[0][0])
     if utterances:
         utterances, found = even_out_levels(utterances)
         problems += found + survey(utterances[:count], utterances[count:], sample_rate)

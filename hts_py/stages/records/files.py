@@ -1,13 +1,10 @@
 """The files in which stages hand on their results."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from hts_py.archive import load_archive, save_archive
 from hts_py.engine.store import STORE_FORMAT
-from hts_py.hmm.model import AcousticModel
-from hts_py.plain import from_plain
 
 
 def save_result(folder: Path, name: str, content: dict[str, Any]) -> None:
@@ -16,11 +13,3 @@ def save_result(folder: Path, name: str, content: dict[str, Any]) -> None:
 
 def load_result(folder: Path, name: str) -> dict[str, Any]:
     return load_archive(folder / f"{name}.zip", name, STORE_FORMAT)
-
-
-def save_model(folder: Path, model: AcousticModel) -> None:
-    save_result(folder, "model", asdict(model))
-
-
-def load_model(folder: Path) -> AcousticModel:
-    return from_plain(AcousticModel, load_result(folder, "model"))

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from hts_py.config.layering import make_source
-from hts_py.engine.context import Context
+from hts_py.config.sources import make_source
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 from hts_py.hmm.trees import TiedStream
 from hts_py.mapping.repository import LsfMapping
 from hts_py.plain import from_plain
+from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_model, load_result
+from hts_py.stages.records.files import load_result
+from hts_py.stages.records.models import load_model
 from hts_py.stages.records.segmentation import Segmentation
 from hts_py.stages.voice.finishing import level_change, with_short_silences, with_variance
 from hts_py.voice.htsvoice_writer import htsvoice_bytes, htsvoice_losses
@@ -28,12 +29,10 @@ log = logging.getLogger(__name__)
 
 def run(context: Context) -> None:
     config = context.config
-    prepared, store = Prepared.load(context.inputs["prepare"]), FeatureStore(context.inputs["features"])
-    training = Segmentation.load(context.inputs["align"]).training
-    model = load_model(
-        next(context.inputs[name] for name in ("waveform", "trajectory", "align") if name in context.inputs)
-    )
-    source = load_result(context.inputs["excitation"], "source") if "excitation" in context.inputs else {}
+    prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
+    training = Segmentation.load(context.inputs["segmentation"]).training
+    model = load_model(context.inputs["model"])
+    source = load_result(context.inputs["source"], "source") if "source" in context.inputs else {}
     own_streams = {tied.stream.name: tied for tied in from_plain(list[TiedStream], source.get("streams", []))}
     model = with_variance(model, config.voice, training, store, context.map)
     model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)

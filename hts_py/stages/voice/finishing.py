@@ -10,12 +10,12 @@ import numpy as np
 from hts_py.config.schema import Voice
 from hts_py.engine.parallel import ParallelMap
 from hts_py.hmm.contrast import Contrast, fit_gains
-from hts_py.hmm.model import SPECTRUM, AcousticModel
+from hts_py.hmm.model import AcousticModel
 from hts_py.sequences import sample
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
 from hts_py.text.labels import Labels
-from hts_py.types import Array
+from hts_py.types import SPECTRUM, Array
 from hts_py.voice.trained import Delivery, TrainedVoice
 
 log = logging.getLogger(__name__)

@@ -1,0 +1,77 @@
+"""Stages, and how they connect: each names the products that it needs and those that it gives."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hts_py.errors import InputError
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of a recipe. Its functions take the whole config."""
+
+    name: str
+    summary: str
+    module: str  # imported only when there is work to do; its `run(context)` does it
+    sections: tuple[str, ...]  # of the config; the stage is shown no others
+    needs: tuple[str, ...] = ()
+    gives: tuple[str, ...] = ()
+    may_use: tuple[str, ...] = ()  # products that it takes if some stage gives them
+    number: int | None = None  # another name for it, which never changes. New stages need none
+    used: Callable[[Any], bool] = lambda config: True
+    # Modules that it imports by name while running, which reading its source cannot find.
+    plugins: Callable[[Any], Sequence[str]] = lambda config: ()
+    # Plain values that change whenever something does that it reads from outside the data folder.
+    outside: Callable[[Any], object] = lambda config: None
+    is_goal: bool = False  # its files are what the user came for, so replacing them earns a warning
+
+
+class Graph:
+    """Stages in the order in which they run. A product comes from the last used stage that gave it before.
+
+    So a stage that needs and gives the same product refines it for all later stages, and they need not know.
+    """
+
+    def __init__(self, stages: Sequence[Stage]) -> None:
+        self.stages = tuple(stages)
+        names = [name for stage in stages for name in (stage.name, stage.number) if name is not None]
+        if len(set(names)) < len(names):
+            raise ValueError("two stages have the same name or number")
+
+    def inputs(self, config: Any) -> dict[str, dict[str, str]]:
+        """For each stage that this config uses, the name of the stage that each of its inputs comes from."""
+        givers: dict[str, str] = {}
+        inputs = {}
+        for stage in self.stages:
+            if not stage.used(config):
+                continue
+            if missing := [product for product in stage.needs if product not in givers]:
+                raise ValueError(f"stage {stage.name} needs {missing[0]}, which no earlier stage gives")
+            wanted = (*stage.needs, *stage.may_use)
+            inputs[stage.name] = {product: givers[product] for product in wanted if product in givers}
+            givers |= dict.fromkeys(stage.gives, stage.name)
+        return inputs
+
+    def position(self, name: str | int) -> int:
+        """Where the stage with this name or number stands in the order."""
+        for position, stage in enumerate(self.stages):
+            if str(name) == stage.name or (stage.number is not None and str(name) == str(stage.number)):
+                return position
+        choices = [stage.name if stage.number is None else f"{stage.number} {stage.name}" for stage in self.stages]
+        raise InputError(f"there is no stage {name}. Choose from: {', '.join(choices)}.")
+
+    def span(self, first: str | int | None, last: str | int | None) -> range:
+        """The positions from `first` to `last`, where None is an end of the graph.
+
+        A stage without a number goes with the next one that has one, so a script that stops at stage 4 and goes on
+        from stage 5 still runs everything.
+        """
+        start = 0 if first is None else self.position(first)
+        stop = len(self.stages) - 1 if last is None else self.position(last)
+        if start > stop:
+            names = self.stages[start].name, self.stages[stop].name
+            raise InputError("--stage {} comes after --stop-stage {}. Swap them.".format(*names))
+        if self.stages[start].number is not None:
+            start = max((i + 1 for i in range(start) if self.stages[i].number is not None), default=0)
+        return range(start, stop + 1)

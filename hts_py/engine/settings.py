@@ -1,0 +1,26 @@
+"""What every section of a config is made from, and the one section that is the engine's own."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+def key(description: str, **limits: Any) -> Any:
+    return Field(description=description, **limits)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=())
+
+
+class Parallel(Section):
+    backend: Literal["local", "dask", "slurm", "sge"] = key("Where the work runs. It never changes a result.")
+    address: str | None = key("For `dask`: the scheduler's address.")
+    wait_seconds: float = key("How long to wait for the first worker.", gt=0)
+    # These go into a job script, so they hold nothing that a shell could run.
+    queue: str | None = key("For `slurm` and `sge`: the partition or queue.", pattern=r"^[\w.@,-]+$")
+    account: str | None = key("The account or project to charge.", pattern=r"^[\w.-]+$")
+    jobs: int = key("Batch jobs to submit.", ge=1, le=1000)
+    cores: int = key("For each job.", ge=1)
+    memory_gib: int = key("For each job.", ge=1)
+    minutes: int = key("Each job's time limit.", ge=1)

@@ -1,0 +1,18 @@
+"""What `prepare` reads from outside the data folder, for its fingerprint."""
+
+from pathlib import Path
+
+from hts_py.config import shipped
+from hts_py.config.schema import Corpus
+from hts_py.corpus.layouts import list_corpus
+from hts_py.files import read_text
+from hts_py.voice import BUILTIN_VOICE
+
+
+def corpus_signature(corpus: Corpus) -> list[object]:
+    """The name, size and time of change of every file that `prepare` reads, and the shipped phone sets."""
+    files = list_corpus(Path(corpus.path), encoding=corpus.encoding).files if corpus.path else [BUILTIN_VOICE]
+    files += [Path(name) for name in (corpus.render, corpus.lexicon, corpus.questions, corpus.phone_set) if name]
+    stats = [(str(path), path.stat()) for path in files if path.is_file()]
+    phone_sets = [read_text(path) for path in shipped.phone_sets().values()]
+    return [*((name, stat.st_size, stat.st_mtime_ns) for name, stat in stats), *phone_sets]

@@ -1,0 +1,24 @@
+"""Each recording's periodograms, for the waveform model. They are too large to keep, so they are made on demand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hts_py.corpus.audio import Recording, read_audio
+from hts_py.dsp.analysis import Analysis
+from hts_py.dsp.framing import frame, periodogram
+from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR
+from hts_py.trajectory.waveform import Spectra
+
+
+@dataclass(frozen=True)
+class SpectraReader:
+    recordings: Sequence[Recording]
+    analysis: Analysis
+    weight: float = 1.0
+
+    def __call__(self, index: int) -> Spectra:
+        grid, window = self.analysis.grid, self.analysis.window
+        power = periodogram(frame(read_audio(self.recordings[index], grid.sample_rate), window, grid.shift))
+        return Spectra(np.log(power + PERIODOGRAM_FLOOR), grid.alpha, self.weight * window)
