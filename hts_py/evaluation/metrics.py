@@ -33,16 +33,16 @@ def pool(means: Sequence[Mean]) -> Mean:
     return Mean(sum(mean.total for mean in means), sum(mean.count for mean in means), any(m.root for m in means))
 
 
-def mel_cepstral_distortion(natural: Array, generated: Array) -> Mean:
+def mel_cepstral_distortion(recorded: Array, generated: Array) -> Mean:
     """In dB, without c0."""
-    return Mean.of(10 / np.log(10) * np.sqrt(2) * np.linalg.norm(natural[:, 1:] - generated[:, 1:], axis=1))
+    return Mean.of(10 / np.log(10) * np.sqrt(2) * np.linalg.norm(recorded[:, 1:] - generated[:, 1:], axis=1))
 
 
-def global_variance_ratio(natural: Array, generated: Array) -> Mean:
-    """The geometric mean over coefficients of generated over natural variance, without c0."""
-    if len(natural) < 2:
+def global_variance_ratio(recorded: Array, generated: Array) -> Mean:
+    """The geometric mean over coefficients of generated over recorded variance, without c0."""
+    if len(recorded) < 2:
         return Mean.of([])
-    ratios = (generated[:, 1:].var(axis=0) + 1e-12) / (natural[:, 1:].var(axis=0) + 1e-12)
+    ratios = (generated[:, 1:].var(axis=0) + 1e-12) / (recorded[:, 1:].var(axis=0) + 1e-12)
     return Mean.of([np.exp(np.log(ratios).mean())])
 
 
@@ -54,21 +54,21 @@ def common_cepstra(samples: Array, speech: Array, grid: Grid) -> Array:
     return cepstra[speech[np.minimum(owners, len(speech) - 1)]]
 
 
-def f0_error(natural: Array, generated: Array) -> Mean:
+def f0_error(recorded: Array, generated: Array) -> Mean:
     """In Hz, over frames that are voiced in both."""
-    return Mean.of((natural - generated)[(natural > 0) & (generated > 0)], root=True)
+    return Mean.of((recorded - generated)[(recorded > 0) & (generated > 0)], root=True)
 
 
-def voicing_error(natural: Array, generated: Array) -> Mean:
-    return Mean.of((natural > 0) != (generated > 0))
+def voicing_error(recorded: Array, generated: Array) -> Mean:
+    return Mean.of((recorded > 0) != (generated > 0))
 
 
-def log_spectral_distance(natural: Array, synthesized: Array, speech: Array, grid: Grid) -> Mean:
+def log_spectral_distance(recorded: Array, synthesized: Array, speech: Array, grid: Grid) -> Mean:
     """The RMS difference in dB of 25 ms periodograms over `speech` frames, after matching the overall level."""
     if not speech.any():
         return Mean.of([])
     spectra = []
-    for samples in (natural, synthesized):
+    for samples in (recorded, synthesized):
         power = periodogram(frame(samples, round(0.025 * grid.sample_rate), grid.shift)[: len(speech)][speech])
         # The floor, 80 dB down, keeps empty bands from dominating.
         spectra.append(10 * np.log10(power / (power.mean() + 1e-30) + 1e-8))
@@ -76,14 +76,14 @@ def log_spectral_distance(natural: Array, synthesized: Array, speech: Array, gri
     return Mean.of(np.sqrt(((difference - difference.mean()) ** 2).mean(axis=1)))
 
 
-def wideband_pesq(natural: Array, synthesized: Array) -> Mean:
+def wideband_pesq(recorded: Array, synthesized: Array) -> Mean:
     """ITU-T P.862.2, of audio at `PESQ_RATE`. Empty where it is undefined."""
     from pesq import PesqError, pesq
 
     # The reference code overruns its buffers on long recordings, so those are scored in pieces.
-    pieces = -(-len(natural) // (15 * PESQ_RATE))
+    pieces = -(-len(recorded) // (15 * PESQ_RATE))
     scores = []
-    for x, y in zip(np.array_split(natural, pieces), np.array_split(synthesized, pieces), strict=True):
+    for x, y in zip(np.array_split(recorded, pieces), np.array_split(synthesized, pieces), strict=True):
         try:
             scores += [pesq(PESQ_RATE, x, y, "wb")] if x.any() and y.any() else []
         except (PesqError, ValueError):

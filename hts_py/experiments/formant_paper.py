@@ -82,22 +82,22 @@ def _write_stimulus(path: Path, samples: Array) -> None:
 
 def swap_experiment(units: dict[str, list[Unit]], vowels: Sequence[str], folder: Path, parallel: ParallelMap) -> Table:
     """Every vowel's filter on every vowel's source. Writes <method>/<filter>_<source>.wav and check.csv."""
-    natural = {vowel: _steady_vowel(units, vowel) for vowel in vowels}
-    targets = np.log([_first_formants(samples) for samples, _ in natural.values()])
-    for vowel, (samples, _) in natural.items():
+    recorded = {vowel: _steady_vowel(units, vowel) for vowel in vowels}
+    targets = np.log([_first_formants(samples) for samples, _ in recorded.values()])
+    for vowel, (samples, _) in recorded.items():
         _write_stimulus(folder / "natural" / f"{vowel}.wav", samples / FULL_SCALE)
     rows: list[list[object]] = []
     summary: list[list[object]] = []
     for method in ("arhmm", "lp"):
         sounds = {
-            v: Sound(samples, track_formants(samples, method, parallel, f0)) for v, (samples, f0) in natural.items()
+            v: Sound(samples, track_formants(samples, method, parallel, f0)) for v, (samples, f0) in recorded.items()
         }
         hits, errors = 0, []
-        for (index, shaped), driven in product(enumerate(natural), natural):
+        for (index, shaped), driven in product(enumerate(recorded), recorded):
             made = sounds[driven].resynthesize(filter_of=sounds[shaped].tracks.steady())
             _write_stimulus(folder / method / f"{shaped}_{driven}.wav", made / FULL_SCALE)
             formants = _first_formants(made)
-            nearest = list(natural)[np.linalg.norm(targets - np.log(formants), axis=1).argmin()]
+            nearest = list(recorded)[np.linalg.norm(targets - np.log(formants), axis=1).argmin()]
             rows.append([method, shaped, driven, *formants.tolist(), *np.exp(targets[index]).tolist(), nearest])
             hits += nearest == shaped
             errors.append(np.log(formants) - targets[index])

@@ -1,4 +1,9 @@
-"""Diagonal Gaussians, multi-space or not (Tokuda et al., 1999): estimation and likelihood."""
+"""Diagonal Gaussians, multi-space or not (Tokuda et al., 1999): estimation and likelihood.
+
+A multi-space density is w N(x; mean, variance) in a voiced frame and 1 - w in an unvoiced one, where w is the voiced
+weight. With occupancies g, the estimates are w = sum(g voiced) / sum(g) and, over the voiced frames,
+mean = sum(g x) / sum(g) and variance = sum(g x^2) / sum(g) - mean^2.
+"""
 
 from dataclasses import dataclass
 
@@ -65,7 +70,10 @@ class Estimator:
         return Gaussians(mean, variance, np.clip(weight, _WEIGHT_FLOOR, 1 - _WEIGHT_FLOOR))
 
     def cluster_score(self, statistics: Array) -> Array:
-        """Each cluster's log-likelihood under its own Gaussian, less the terms that no split can change."""
+        """Each cluster's log-likelihood under its own Gaussian, less the terms that no split can change.
+
+        From statistics (clusters, width), this is -occupancy / 2 * sum(log variance), plus the voicing's own terms.
+        """
         occupancy, voiced, sums, squares = self.stream.split(statistics)
         counts = np.maximum(self.stream.counts(statistics), 0)
         inverse = 1 / np.maximum(counts, _LEAST_OCCUPANCY)

@@ -1,4 +1,4 @@
-"""A trained acoustic model: from labels to state durations and parameter trajectories."""
+"""A trained acoustic model: decision trees that lead from labels to Gaussians."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -6,16 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from hts_py.hmm.contrast import Contrast
-from hts_py.hmm.embedded import Parameters, Tying
 from hts_py.hmm.gaussians import Gaussians
-from hts_py.hmm.generation import NormalEquations
-from hts_py.hmm.global_variance import restore_variance
+from hts_py.hmm.generation.contrast import Contrast
+from hts_py.hmm.generation.states import StateSequence, StreamStates, VarianceTarget
 from hts_py.hmm.trees import TiedStream
-from hts_py.hmm.windows import window_mask
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
 from hts_py.types import SPECTRUM, Array, MapFunction
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What a model needs to know of some contexts."""
+
+    to_questions: Array  # (contexts, questions) of booleans
+    silent: Array  # (contexts,)
 
 
 @dataclass(frozen=True)
@@ -35,19 +40,14 @@ class AcousticModel:
     def _matcher(self) -> Matcher:
         return Matcher([*(question.patterns for question in self.questions), self.silence_patterns])
 
-    def answer(self, contexts: Sequence[str], map_function: MapFunction | None = None) -> Array:
-        """Booleans (contexts, questions + 1). The last column says whether the phone is silence."""
-        return self._matcher.in_parallel(contexts, map_function) if map_function else self._matcher(contexts)
+    def answer(self, contexts: Sequence[str], map_function: MapFunction | None = None) -> Answers:
+        """`map_function` shares out the work of a whole corpus."""
+        matches = self._matcher.in_parallel(contexts, map_function) if map_function else self._matcher(contexts)
+        return Answers(matches[:, : len(self.questions)], silent=matches[:, len(self.questions)])
 
-    def for_alignment(self, answers: Array) -> tuple[Parameters, Tying]:
-        tied = [*(tied for tied in self.streams.values() if tied.stream.weight), self.duration]
-        return Parameters([t.stream for t in tied], [t.gaussians for t in tied]), [
-            t.forest.leaves(answers) for t in tied
-        ]
-
-    def duration_gaussians(self, answers: Array) -> tuple[Array, Array]:
-        """Means and variances, (phones, states)."""
-        leaves, gaussians = self.duration.forest.leaves(answers)[:, 0], self.duration.gaussians
+    def duration_gaussians(self, answers: Answers) -> tuple[Array, Array]:
+        """Means and variances in frames, (phones, states)."""
+        leaves, gaussians = self.duration.forest.leaves(answers.to_questions)[:, 0], self.duration.gaussians
         return gaussians.mean[leaves].astype(np.float64), gaussians.variance[leaves].astype(np.float64)
 
     @cached_property
@@ -63,34 +63,31 @@ class AcousticModel:
     def _by_window(self) -> dict[str, tuple[Array, Array]]:
         return {name: tied.by_window() for name, tied in self.streams.items()}
 
-    def generate(
-        self, answers: Array, durations: Array, *, global_variance: bool = False, voicing_threshold: float = 0.5
-    ) -> dict[str, Array]:
-        """Each stream's static features for flat state `durations`. `global_variance` also turns on the contrast."""
+    def _variance_target(self, name: str, answers: Answers) -> VarianceTarget | None:
+        if not (tied := self.global_variance.get(name)):
+            return None
+        # Its questions are about the whole utterance, so the first phone answers for all.
+        leaf = tied.forest.leaves(answers.to_questions[:1])[0, 0]
+        return VarianceTarget(*(a[leaf].astype(np.float64) for a in (tied.gaussians.mean, tied.gaussians.variance)))
+
+    def state_sequence(self, answers: Answers, *, global_variance: bool = False) -> StateSequence:
+        """The Gaussians of one utterance's states. `global_variance` also turns on the contrast."""
         if global_variance and self.contrast:
-            return self.folded.generate(answers, durations, global_variance=True, voicing_threshold=voicing_threshold)
-        speech = np.repeat(np.repeat(~answers[:, -1], self.states), durations)
-        features = {}
+            return self.folded.state_sequence(answers, global_variance=True)
+        streams = {}
         for name, tied in self.streams.items():
-            stream, (mean, precision) = tied.stream, self._by_window[name]
-            leaves = np.repeat(tied.forest.leaves(answers).ravel(), durations)
-            present = np.ones(len(leaves), bool)
-            if stream.multi_space:
-                present = tied.gaussians.voiced_weight[leaves, 0] > voicing_threshold
-            # Dynamics say nothing at the edge of a voiced run, which also keeps neighbouring runs apart.
-            mask, leaves = window_mask(present, stream.windows)[present, :, None], leaves[present]
-            equations = NormalEquations.build(mean[leaves], mask * precision[leaves], stream.windows)
-            trajectory = equations.solve()
-            if global_variance and (target := self.global_variance.get(name)):
-                leaf, gaussians = target.forest.leaves(answers[:1])[0, 0], target.gaussians
-                wanted = (array[leaf].astype(np.float64) for array in (gaussians.mean, gaussians.variance))
-                trajectory = restore_variance(trajectory, equations, len(stream.windows), speech[present], *wanted)
-            features[name] = np.full((len(present), stream.size), np.nan)
-            features[name][present] = trajectory
-        return features
+            leaves, (mean, precision) = tied.forest.leaves(answers.to_questions).ravel(), self._by_window[name]
+            streams[name] = StreamStates(
+                tied.stream.windows,
+                mean[leaves],
+                precision[leaves],
+                tied.gaussians.voiced_weight[leaves, 0] if tied.stream.multi_space else None,
+                self._variance_target(name, answers) if global_variance else None,
+            )
+        return StateSequence(streams, *self.duration_gaussians(answers), answers.silent)
 
     def with_level(self, offset: float) -> "AcousticModel":
-        """Add to the spectrum's log gain."""
+        """Add `offset`, in nepers, to the spectrum's log gain."""
         tied, contrast = self.streams[SPECTRUM], self.contrast
         mean = tied.gaussians.mean.copy()
         mean[:, :: tied.stream.size] += [offset * sum(window) for window in tied.stream.windows]

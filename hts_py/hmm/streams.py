@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.hmm.windows import Windows, apply_windows
-from hts_py.types import Array
+from hts_py.types import DURATION, Array, Features
 
 
 @dataclass(frozen=True)
@@ -62,4 +62,32 @@ class Stream:
 
 def duration_stream(states: int) -> Stream:
     """A phone's state durations, modelled as one Gaussian vector."""
-    return Stream("duration", states)
+    return Stream(DURATION, states)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a phone's model describes: its frames, in several streams, and how long each of its states lasts."""
+
+    streams: tuple[Stream, ...]
+    states: int
+
+    @property
+    def by_name(self) -> dict[str, Stream]:
+        """Every stream, durations included."""
+        return {stream.name: stream for stream in (*self.streams, duration_stream(self.states))}
+
+    def statistics(self, features: Features) -> Array:
+        """The streams' statistics side by side, (frames, sum of widths)."""
+        return np.hstack([stream.statistics(features[stream.name]) for stream in self.streams])
+
+    def by_phone(self, statistics: Array, duration_moments: Array) -> dict[str, Array]:
+        """Cut consecutive states' summed statistics (states, sum of widths) and duration moments (states, 2) apart.
+
+        Each stream gets (phones, states, width). Durations get (phones, 1, width), as one vector a phone.
+        """
+        statistics, moments = (a.reshape(-1, self.states, a.shape[1]) for a in (statistics, duration_moments))
+        ends = np.cumsum([stream.width for stream in self.streams])
+        parts = {s.name: statistics[:, :, end - s.width : end] for s, end in zip(self.streams, ends, strict=True)}
+        count, sums, squares = np.ones((len(moments), 1)), moments[:, :, 0], moments[:, :, 1]
+        return parts | {DURATION: np.hstack([count, sums, squares])[:, None]}

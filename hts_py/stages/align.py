@@ -6,24 +6,21 @@ from functools import partial
 
 import numpy as np
 
-from hts_py.hmm.clustering import Stopping
-from hts_py.hmm.confidence import misfit, outliers
-from hts_py.hmm.embedded import expect
-from hts_py.hmm.gaussians import Gaussians
-from hts_py.hmm.global_variance import train_global_variance, utterance_variance
 from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.training.clustering import Stopping
+from hts_py.hmm.training.confidence import misfit, outliers
+from hts_py.hmm.training.embedded import Aligner, alignment_parameters, expect
+from hts_py.hmm.training.global_variance import train_global_variance, utterance_variance
 from hts_py.hmm.trees import TiedStream
-from hts_py.plain import from_plain
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_result
 from hts_py.stages.records.models import load_model, save_model
+from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
-from hts_py.text.questions import Question
 from hts_py.types import SPECTRUM
 
 log = logging.getLogger(__name__)
@@ -34,18 +31,16 @@ def _align(
 ) -> list[Segment]:
     if not segments:
         return []
-    parameters, tying = model.for_alignment(model.answer(all_contexts(segments), context.map))
-    result = expect(parameters, as_alignment(segments, store), tying, context.map, band=band, mode="viterbi")
-    return realigned(segments, result.alignment.boundaries)
+    parameters, tying = alignment_parameters(model, model.answer(all_contexts(segments), context.map))
+    result = expect(Aligner.of(parameters, "viterbi", band), as_alignment(segments, store), tying, context.map)
+    return realigned(segments, result.boundaries)
 
 
 def _with_global_variance(
     context: Context, model: AcousticModel, training: list[Segment], store: FeatureStore
 ) -> AcousticModel:
     settings = context.config.global_variance
-    questions = from_plain(
-        tuple[Question, ...], load_result(context.inputs["monophones"], "monophones")["utterance_questions"]
-    )
+    questions = Monophones.load(context.inputs["monophones"]).utterance_questions
     answers = Matcher([question.patterns for question in questions])([segment.contexts[0] for segment in training])
     is_silence = Matcher([model.silence_patterns])
     speech = [np.repeat(~is_silence(segment.contexts)[:, 0], segment.durations.sum(axis=1)) for segment in training]
@@ -65,18 +60,17 @@ def _with_global_variance(
 
 def _mismatches(context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore) -> list[Problem]:
     prepared = Prepared.load(context.inputs["corpus"])
-    monophones = load_result(context.inputs["monophones"], "monophones")
-    numbers = {name: i for i, name in enumerate(monophones["names"]) if name not in prepared.reader.silent_phones}
+    monophones = Monophones.load(context.inputs["monophones"])
+    numbers = {name: i for i, name in enumerate(monophones.names) if name not in prepared.reader.silent_phones}
     jobs = [
         (s.utterance, np.repeat([numbers.get(centre_phone(c), -1) for c in s.contexts], s.durations.sum(axis=1)))
         for s in segments
     ]
     stream = model.streams[SPECTRUM].stream
-    natural = from_plain(Gaussians, monophones["gaussians"][0]).natural_parameters(stream)
+    natural_parameters = monophones.parameters.gaussians[SPECTRUM].natural_parameters(stream)
+    misfits = context.map.batched(partial(misfit, stream, natural_parameters, model.states, store), jobs, 64)
     problems = []
-    for index, distance in outliers(
-        np.array(list(context.map.batched(partial(misfit, stream, natural, model.states, store), jobs, 64)))
-    ):
+    for index, distance in outliers(np.array(list(misfits))):
         name = prepared.utterances[segments[index].utterance].id
         message = f"{name}: fits its text {distance:.1f} deviations worse than usual. Check what the recording says."
         problems.append(Problem("audio may not match text", message))

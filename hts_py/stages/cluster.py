@@ -1,47 +1,45 @@
 """Train full-context models, tied by decision trees."""
 
-from hts_py.hmm.clustering import Stopping
-from hts_py.hmm.embedded import Parameters
-from hts_py.hmm.gaussians import Estimator, Gaussians
+import numpy as np
+
 from hts_py.hmm.model import AcousticModel
-from hts_py.hmm.training import Trainer, monophone_tying
+from hts_py.hmm.training.alignment import monophone_tying
+from hts_py.hmm.training.clustering import Stopping
+from hts_py.hmm.training.schedule import Trainer
 from hts_py.hmm.trees import TiedStream
-from hts_py.plain import from_plain
 from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import load_result
 from hts_py.stages.records.models import save_model
+from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
+from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
-from hts_py.text.questions import Question
+from hts_py.types import DURATION
 
 
 def run(context: Context) -> None:
-    config = context.config
+    settings, monophones = context.config.cluster, Monophones.load(context.inputs["monophones"])
     store, segmentation = FeatureStore(context.inputs["features"]), Segmentation.load(context.inputs["segmentation"])
-    monophones = load_result(context.inputs["monophones"], "monophones")
-    estimators = from_plain(list[Estimator], monophones["estimators"])
-    streams = [estimator.stream for estimator in estimators]
+    contexts, layout = all_contexts(segmentation.training), monophones.parameters.layout
+    phones = np.searchsorted(monophones.names, [centre_phone(label) for label in contexts])
     trainer = Trainer(
-        estimators,
-        Parameters(streams, from_plain(list[Gaussians], monophones["gaussians"])),
+        monophones.estimators,
+        monophones.parameters,
         as_alignment(segmentation.training, store),
-        monophone_tying(monophones["phones"], config.model.states, len(streams) - 1),
-        config.model.band,
+        monophone_tying(phones, layout),
+        context.config.model.band,
         context.map,
     )
-    questions = from_plain(tuple[Question, ...], monophones["questions"])
-    answers = Matcher([question.patterns for question in questions]).in_parallel(
-        all_contexts(segmentation.training), context.map
-    )
-    trees = [getattr(config.cluster, stream.name) for stream in streams]
-    stoppings = [Stopping(tree.mdl_factor, tree.min_occupancy) for tree in trees]
-    for number in range(1, config.cluster.rounds + 1):
+    answers = Matcher([question.patterns for question in monophones.questions]).in_parallel(contexts, context.map)
+    trees = {name: getattr(settings, name) for name in layout.by_name}
+    stoppings = {name: Stopping(tree.mdl_factor, tree.min_occupancy) for name, tree in trees.items()}
+    for number in range(1, settings.rounds + 1):
         forests = trainer.untie_and_cluster(answers, stoppings)
-        trainer.reestimate(f"clustering {number},", config.cluster.passes)
+        trainer.reestimate(f"clustering {number},", settings.passes)
 
-    *tied, duration = (TiedStream(*parts) for parts in zip(streams, forests, trainer.parameters.gaussians, strict=True))
-    by_name = {stream.stream.name: stream for stream in tied}
-    save_model(context.folder, AcousticModel(questions, duration, by_name, {}, tuple(monophones["silence_patterns"])))
+    gaussians = trainer.parameters.gaussians
+    streams = {name: TiedStream(stream, forests[name], gaussians[name]) for name, stream in layout.by_name.items()}
+    duration, silences = streams.pop(DURATION), tuple(f"*-{phone}+*" for phone in monophones.silent_phones)
+    save_model(context.folder, AcousticModel(tuple(monophones.questions), duration, streams, {}, silences))
     Segmentation(realigned(segmentation.training, trainer.alignment.boundaries), segmentation.test).save(context.folder)
     context.facts["likelihoods"] = trainer.history

@@ -7,11 +7,11 @@ from functools import partial
 from hts_py.config.sources import make_source
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.excitation.base import HISTORY, Frames, Material
-from hts_py.hmm.clustering import Stopping
-from hts_py.hmm.embedded import segment_statistics
 from hts_py.hmm.model import AcousticModel
-from hts_py.hmm.streams import Stream
-from hts_py.hmm.training import cluster, make_estimators
+from hts_py.hmm.streams import Layout, Stream
+from hts_py.hmm.training.clustering import Stopping
+from hts_py.hmm.training.schedule import cluster, make_estimators
+from hts_py.hmm.training.statistics import segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
@@ -51,11 +51,11 @@ def _tied_streams(
     streams: list[Stream],
     stopping: Stopping,
 ) -> list[TiedStream]:
-    untied = segment_statistics([*streams, model.duration.stream], as_alignment(segments, store), context.map)[:-1]
+    untied = segment_statistics(Layout(tuple(streams), model.states), as_alignment(segments, store), context.map)
     estimators = make_estimators(streams, untied, _VARIANCE_FLOOR, _LEAST_VARIANCE)
-    answers = model.answer(all_contexts(segments), context.map)[:, :-1]
-    forests, _, parameters = cluster(answers, untied, estimators, [stopping] * len(streams), context.map)
-    return [TiedStream(*parts) for parts in zip(streams, forests, parameters.gaussians, strict=True)]
+    answers = model.answer(all_contexts(segments), context.map).to_questions
+    tied, _ = cluster(answers, untied, estimators, dict.fromkeys(estimators, stopping), context.map)
+    return list(tied.values())
 
 
 def run(context: Context) -> None:

@@ -29,7 +29,7 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
     training = Segmentation.load(context.inputs["segmentation"]).training
     prior = Prior(settings.mean_prior, settings.precision_prior)
     schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
-    answers = origin.answer(all_contexts(training), context.map)
+    answers = origin.answer(all_contexts(training), context.map).to_questions
     trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)
     history: list[tuple[str, float]] = []
     with suppress(InputError):  # no checkpoint, or a damaged one: start afresh

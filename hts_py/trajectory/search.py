@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from hts_py.hmm.forward_backward import Band
+from hts_py.hmm.band import Band
 from hts_py.types import Array
 
 _MOST_PATHS = 512

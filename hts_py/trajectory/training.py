@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from hts_py.hmm.embedded import Alignment
 from hts_py.hmm.gaussians import sum_by_group
 from hts_py.hmm.model import AcousticModel
-from hts_py.hmm.training import make_estimators
+from hts_py.hmm.training.alignment import Alignment
+from hts_py.hmm.training.schedule import make_estimators
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
 from hts_py.sequences import chunks
@@ -21,7 +21,7 @@ from hts_py.trajectory.likelihood import Track, three_tap_windows
 from hts_py.trajectory.optimiser import Fit, fit
 from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, search_states
 from hts_py.trajectory.waveform import Spectra
-from hts_py.types import SPECTRUM, Array, MapFunction
+from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
 
 log = logging.getLogger(__name__)
 
@@ -122,10 +122,9 @@ class TrajectoryTrainer:
         rows = tied.stream.statistics(
             np.concatenate([np.diff(item.boundaries) for item in items]).reshape(-1, tied.stream.size)
         )
-        statistics = sum_by_group(
-            rows, np.concatenate([item.leaves["duration"] for item in items]), len(tied.gaussians)
-        )
-        return replace(tied, gaussians=make_estimators([tied.stream], [statistics], 0.01)[0].estimate(statistics))
+        statistics = sum_by_group(rows, np.concatenate([item.leaves[DURATION] for item in items]), len(tied.gaussians))
+        estimator = make_estimators([tied.stream], {DURATION: statistics}, 0.01)[DURATION]
+        return replace(tied, gaussians=estimator.estimate(statistics))
 
     def iterate(self, steps: str) -> float:
         """Run steps such as "ABC" in order. Returns the log-likelihood per frame after the last C, or 0 with none."""

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from hts_py.hmm.forward_backward import Band
-from hts_py.hmm.generation import NormalEquations
+from hts_py.hmm.band import Band
+from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import apply_windows, window_mask
 from hts_py.trajectory.likelihood import three_tap_windows
 from hts_py.trajectory.optimiser import Prior
 from hts_py.trajectory.search import Lattice, delayed_viterbi
 from hts_py.trajectory.waveform import Laplace, Spectra, laplace
-from hts_py.types import SPECTRUM, Array
+from hts_py.types import DURATION, SPECTRUM, Array
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _lattice(streams: Sequence[TiedStream], duration: TiedStream, item: Item) ->
             state_terms.append(-precision.reshape(states, -1) / 2)
     observed, mask, taps, mean, precision = (np.concatenate(arrays, axis=2) for arrays in zip(*parts, strict=True))
     durations = (
-        array[item.leaves["duration"]].ravel() for array in (duration.gaussians.mean, duration.gaussians.variance)
+        array[item.leaves[DURATION]].ravel() for array in (duration.gaussians.mean, duration.gaussians.variance)
     )
     return Lattice(
         observed,

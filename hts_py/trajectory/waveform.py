@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from hts_py.dsp.mel_cepstrum import spectral_bases
-from hts_py.hmm.generation import NormalEquations
+from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.trajectory.banded import inverse_diagonals, log_determinant
 from hts_py.types import Array
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError
-from hts_py.hmm.durations import predict_durations, timed_durations
+from hts_py.hmm.generation.durations import predict_durations, timed_durations
 from hts_py.hmm.model import AcousticModel
 from hts_py.mapping.repository import LsfMapping
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
@@ -77,12 +77,9 @@ class TrainedVoice:
         return timed_durations(mean, variance, ends).reshape(mean.shape)
 
     def generate(self, labels: Labels, durations: Array, *, global_variance: bool) -> dict[str, Array]:
-        features = self.model.generate(
-            self.model.answer(labels.contexts),
-            durations.ravel(),
-            global_variance=global_variance,
-            voicing_threshold=self.settings.voicing_threshold,
-        )
+        """Each stream's static features, (frames, size)."""
+        states = self.model.state_sequence(self.model.answer(labels.contexts), global_variance=global_variance)
+        features = states.generate(durations, voicing_threshold=self.settings.voicing_threshold)
         if self.mapping:
             analysis = self.vocoder.analysis
             features[SPECTRUM] = self.mapping(

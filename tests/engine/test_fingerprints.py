@@ -54,7 +54,7 @@ def append(path, text):
     ("module", "stages"),
     [
         ("dsp/mel_cepstrum", FROM_FEATURES),
-        ("hmm/clustering", FROM_FEATURES[1:]),
+        ("hmm/training/clustering", FROM_FEATURES[1:]),
         ("excitation/closed_loop", FROM_FEATURES[4:]),
         ("excitation/ilpr", []),
         ("evaluation/metrics", ["evaluate"]),

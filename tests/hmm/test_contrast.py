@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from helpers import dense_windows
 
-from hts_py.hmm.contrast import Contrast, fit_gains
 from hts_py.hmm.gaussians import Gaussians
-from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.generation.contrast import Contrast, fit_gains
+from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.streams import Stream, duration_stream
 from hts_py.hmm.trees import Forest, TiedStream
 
 WINDOWS = ((1.0,), (-0.5, 0.0, 0.5), (0.25, 0.5, 0.25))  # the last does not sum to zero
-STATES, DURATIONS, ANSWERS = 4, np.array([3, 1, 4, 2]), np.zeros((1, 1), bool)
+STATES, DURATIONS, ANSWERS = 4, np.array([3, 1, 4, 2]), Answers(np.zeros((1, 0), bool), np.zeros(1, bool))
 
 
 def one_leaf_a_tree(stream, trees, random):
@@ -29,7 +29,7 @@ def model(random):
 
 
 def generate(model, restored=True):
-    return model.generate(ANSWERS, DURATIONS, global_variance=restored)["spectrum"]
+    return model.state_sequence(ANSWERS, global_variance=restored).generate(DURATIONS)["spectrum"]
 
 
 def test_folded_gaussians_give_the_scaled_dense_solution(model):
@@ -63,3 +63,10 @@ def test_gains_reach_the_wanted_variance_on_average(sharing):
 
 def test_a_still_dimension_is_not_blown_up():
     assert fit_gains(np.array([1.0, 0]), np.zeros(2), sharing=0, scale=1) == pytest.approx([4, 1])
+
+
+def test_generation_follows_an_edited_state_sequence(model):
+    states = model.state_sequence(ANSWERS)
+    spectrum, gains = states.streams["spectrum"], np.array([sum(window) for window in WINDOWS])
+    raised = replace(states, streams={"spectrum": replace(spectrum, mean=spectrum.mean + 2 * gains[:, None])})
+    np.testing.assert_allclose(raised.generate(DURATIONS)["spectrum"], generate(model, False) + 2)

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from hts_py.hmm.flat_start import _forward_backward
-from hts_py.hmm.forward_backward import Band, posterior, search
-from hts_py.hmm.training import spread_states
+from hts_py.hmm.band import Band, BandTable
+from hts_py.hmm.forward_backward import Durations, forward_backward, gaussian_scores, search
+from hts_py.hmm.training.alignment import spread_states
+from hts_py.hmm.training.flat_start import _forward_backward
 
 
 @given(st.integers(1, 5), st.integers(0, 6), st.integers(0, 9), st.booleans(), st.integers(0, 99))
@@ -26,9 +27,13 @@ def test_equals_enumeration_of_every_path(states, spare, width, best_only, seed)
     scores += norm.logpdf(np.diff(paths), mean, np.sqrt(variance)).sum(axis=1)
     weights = scores == scores.max() if best_only else np.exp(scores - logsumexp(scores))
 
-    result = posterior(observed, parameters, mean, variance, Band.around(guess, width), best_only=best_only)
+    table = gaussian_scores(observed, parameters, Band.around(guess, width))
+    result = forward_backward(table, Durations(mean, variance), best_only=best_only)
+    np.testing.assert_allclose(result.occupancy.dense(), np.einsum("p,pts->ts", weights, members), atol=1e-8)
     assert result.log_likelihood == pytest.approx(scores.max() if best_only else logsumexp(scores))
-    np.testing.assert_allclose(result.statistics, np.einsum("p,pts,tw->sw", weights, members, observed), atol=1e-8)
+    np.testing.assert_allclose(
+        result.occupancy.times(observed), np.einsum("p,pts,tw->sw", weights, members, observed), atol=1e-8
+    )
     np.testing.assert_allclose(
         result.duration_moments.T, [weights @ np.diff(paths), weights @ np.diff(paths) ** 2], atol=1e-7
     )
@@ -38,7 +43,12 @@ def test_equals_enumeration_of_every_path(states, spare, width, best_only, seed)
 def test_band_widens_until_it_holds_the_path_across_many_blocks():
     lengths = np.array([6] * 40 + [4] * 40)
     observed, guess = np.repeat(np.eye(80), lengths, axis=0), np.arange(81) * 5
-    result = search(observed, 8 * np.eye(80), np.full(80, 5.0), np.full(80, 9.0), guess, 8)
+
+    def score(band):
+        return BandTable.fill(band, lambda states, frames: 8 * observed[frames, states].T)
+
+    result = search(score, Durations(np.full(80, 5.0), np.full(80, 9.0)), guess, 8)
+    np.testing.assert_allclose(result.occupancy.dense(), observed, atol=0.01)
     np.testing.assert_array_equal(np.diff(result.boundaries), lengths)
 
 

@@ -3,9 +3,9 @@ from helpers import dense_windows
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hts_py.hmm.durations import fit_durations, timed_durations
-from hts_py.hmm.generation import NormalEquations
-from hts_py.hmm.global_variance import restore_variance
+from hts_py.hmm.generation.durations import fit_durations, timed_durations
+from hts_py.hmm.generation.global_variance import restore_variance
+from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.windows import STANDARD_WINDOWS
 
 WIDE = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (1.0, -2.0, 1.0))

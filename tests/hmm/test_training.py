@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from hts_py.hmm.clustering import Stopping, grow_tree
-from hts_py.hmm.embedded import Alignment, maximise, tied_segment_statistics
 from hts_py.hmm.gaussians import Estimator, Gaussians
-from hts_py.hmm.streams import Stream, duration_stream
-from hts_py.hmm.training import Trainer, make_estimators, monophone_tying, spread_states
+from hts_py.hmm.streams import Layout, Stream
+from hts_py.hmm.training.alignment import Alignment, monophone_tying, spread_states
+from hts_py.hmm.training.clustering import Stopping, grow_tree
+from hts_py.hmm.training.schedule import Trainer
 from hts_py.hmm.windows import STANDARD_WINDOWS
 
 
@@ -38,11 +38,9 @@ def trained():
         f0 = np.where(random.random(len(frames)) < truth["voicing"][frames], random.normal(frames, 0.5), np.nan)
         observations.append({"x": random.normal(truth["mean"][frames], 0.8), "f0": f0[:, None]})
         boundaries.append(spread_states(np.linspace(0, len(frames), 7)[1:], len(frames), 3))
-    streams = [Stream("x", 4), Stream("f0", 1, multi_space=True), duration_stream(3)]
-    alignment, tying = Alignment(observations, range(120), boundaries, 3), monophone_tying(phones.ravel(), 3, 2)
-    statistics = tied_segment_statistics(streams, alignment, tying, map)
-    estimators = make_estimators(streams, statistics, 0.001)
-    trainer = Trainer(estimators, maximise(estimators, statistics), alignment, tying, 200, map)
+    layout = Layout((Stream("x", 4), Stream("f0", 1, multi_space=True)), 3)
+    alignment, tying = Alignment(observations, range(120), boundaries, 3), monophone_tying(phones.ravel(), layout)
+    trainer = Trainer.from_segments(layout, alignment, tying, 0.001, 200, map)
     trainer.reestimate("test", 12)
     return trainer, truth
 
@@ -53,7 +51,7 @@ def test_em_never_lowers_the_likelihood(trained):
 
 
 def test_training_recovers_a_known_model(trained):
-    (spectrum, f0, duration), truth = trained[0].parameters.gaussians, trained[1]
+    (spectrum, f0, duration), truth = trained[0].parameters.gaussians.values(), trained[1]
     np.testing.assert_allclose(spectrum.mean, truth["mean"], atol=0.12)
     np.testing.assert_allclose(spectrum.variance, 0.64, atol=0.12)
     np.testing.assert_allclose(f0.voiced_weight[:, 0], truth["voicing"], atol=0.04)

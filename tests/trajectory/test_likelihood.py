@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.linalg import cholesky_banded
 from scipy.stats import multivariate_normal, norm
 
-from hts_py.hmm.forward_backward import Band
-from hts_py.hmm.training import spread_states
+from hts_py.hmm.band import Band
+from hts_py.hmm.training.alignment import spread_states
 from hts_py.hmm.windows import STANDARD_WINDOWS as WINDOWS
 from hts_py.hmm.windows import apply_windows, window_mask
 from hts_py.trajectory.banded import inverse_diagonals, log_determinant

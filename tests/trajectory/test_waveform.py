@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 from hts_py.dsp.framing import frame, periodogram
 from hts_py.dsp.mel_cepstrum import fit_mel_cepstra
-from hts_py.hmm.generation import NormalEquations
+from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.windows import STANDARD_WINDOWS as WINDOWS
 from hts_py.trajectory.likelihood import three_tap_windows
 from hts_py.trajectory.waveform import Spectra, laplace, posterior_precision

@@ -43,15 +43,17 @@ class Scorer:
     def __call__(self, job: tuple[Utterance, Segment]) -> dict[str, Mean]:
         utterance, segment = job
         voice, labels, analysis = self.voice, Labels(tuple(segment.contexts)), self.store.analysis
-        spoken, lengths = ~voice.model.answer(labels.contexts)[:, -1], segment.durations.sum(axis=1)
+        spoken, lengths = ~voice.model.answer(labels.contexts).silent, segment.durations.sum(axis=1)
         speech, recording = np.repeat(spoken, lengths), read_audio(utterance.recording, voice.grid.sample_rate)
-        natural = dict(self.store[segment.utterance])
+        recorded = dict(self.store[segment.utterance])
         plain = voice.generate(labels, segment.durations, global_variance=False)
         final = voice.generate(labels, segment.durations, global_variance=voice.settings.global_variance)
         if voice.mapping:
-            natural[SPECTRUM] = replace(analysis, order=voice.mapping.order).spectrum(recording, to_f0(natural[LOG_F0]))
-        cepstra = [analysis.mel_cepstra(features[SPECTRUM])[speech] for features in (natural, plain, final)]
-        f0 = to_f0(natural[LOG_F0])[speech], to_f0(plain[LOG_F0])[speech]
+            recorded[SPECTRUM] = replace(analysis, order=voice.mapping.order).spectrum(
+                recording, to_f0(recorded[LOG_F0])
+            )
+        cepstra = [analysis.mel_cepstra(features[SPECTRUM])[speech] for features in (recorded, plain, final)]
+        f0 = to_f0(recorded[LOG_F0])[speech], to_f0(plain[LOG_F0])[speech]
         duration_errors = (voice.durations(labels).sum(axis=1) - lengths)[spoken] * voice.grid.seconds * 1000
         scores = {
             "mcd_db": metrics.mel_cepstral_distortion(cepstra[0], cepstra[1]),
@@ -61,7 +63,7 @@ class Scorer:
             "duration_rmse_ms": Mean.of(duration_errors, root=True),
         }
         if analysis.is_lsf:
-            scores |= lsf_scores("extracted", natural[SPECTRUM], analysis) | lsf_scores(
+            scores |= lsf_scores("extracted", recorded[SPECTRUM], analysis) | lsf_scores(
                 "generated", final[SPECTRUM], analysis
             )
         return scores | self._audio_scores(utterance.id, recording, speech)
@@ -71,6 +73,7 @@ def waveform_likelihood(voice: TrainedVoice, store: FeatureStore, spectra: Spect
     """The waveform model's eq. 35 per frame, given the aligned states."""
     model = voice.model.with_level(-voice.about["gain"])  # back at the level of the recordings
     tied = model.streams[SPECTRUM]
-    leaves = np.repeat(tied.forest.leaves(model.answer(segment.contexts)).ravel(), segment.durations.ravel())
+    by_state = tied.forest.leaves(model.answer(segment.contexts).to_questions)
+    leaves = np.repeat(by_state.ravel(), segment.durations.ravel())
     found = spectral_posterior(tied, leaves, spectra(segment.utterance), store[segment.utterance][SPECTRUM])
     return Mean(found.log_evidence, len(leaves)) if found else Mean.of([])

@@ -1,22 +1,21 @@
 """Find phone boundaries and pauses, train one model for each phone, and settle the question set."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 import numpy as np
 
 from hts_py.corpus.utterances import Utterance
 from hts_py.files import write_atomically
-from hts_py.hmm.embedded import maximise, tied_segment_statistics
-from hts_py.hmm.flat_start import STATES as FLAT_START_STATES
-from hts_py.hmm.streams import Stream, duration_stream
-from hts_py.hmm.training import Trainer, make_estimators, monophone_tying
+from hts_py.hmm.streams import Layout, Stream
+from hts_py.hmm.training.alignment import monophone_tying
+from hts_py.hmm.training.flat_start import STATES as FLAT_START_STATES
+from hts_py.hmm.training.schedule import Trainer
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
 from hts_py.stages.monophone.first_segments import first_segments
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.files import save_result
+from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.formats import ENGLISH, FORMATS, in_both_spellings, quinphone_prefix
 from hts_py.text.labels import centre_phone
@@ -62,35 +61,30 @@ def run(context: Context) -> None:
     prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
     segments = first_segments(context, _alignable(context, prepared, store), prepared, store)
     training = [segment for segment in segments if segment.utterance < prepared.training]
-    streams = [
+    streams = tuple(
         Stream(name, store.sizes[name], tuple(map(tuple, shape.windows)), name == LOG_F0, shape.weight)
         for name, shape in ((SPECTRUM, config.streams.spectrum), (LOG_F0, config.streams.log_f0))
-    ] + [duration_stream(states)]
-
-    contexts = all_contexts(training)
+    )
+    layout, contexts = Layout(streams, states), all_contexts(training)
     phones, numbers = np.unique([centre_phone(label) for label in contexts], return_inverse=True)
-    tying, alignment = monophone_tying(numbers, states, len(streams) - 1), as_alignment(training, store)
-    statistics = tied_segment_statistics(streams, alignment, tying, context.map)
-    estimators = make_estimators(streams, statistics, config.model.variance_floor)
-    # Boundaries move most in these first passes.
-    trainer = Trainer(
-        estimators, maximise(estimators, statistics), alignment, tying, 2 * config.model.band, context.map
+    trainer = Trainer.from_segments(
+        layout,
+        as_alignment(training, store),
+        monophone_tying(numbers, layout),
+        config.model.variance_floor,
+        2 * config.model.band,  # boundaries move most in these first passes
+        context.map,
     )
     trainer.reestimate("initial", config.monophone.initial_passes, "within_phones")
     trainer.reestimate("monophone", config.monophone.passes)
 
-    means = trainer.parameters.gaussians[0].mean[:, : streams[0].size].reshape(len(phones), states, -1)
-    questions, about_utterances = _questions(prepared, contexts, phones.tolist(), means)
+    static_means = trainer.parameters.gaussians[SPECTRUM].mean[:, : store.sizes[SPECTRUM]]
+    names = phones.tolist()
+    questions, about_utterances = _questions(prepared, contexts, names, static_means.reshape(len(names), states, -1))
     write_atomically(context.published / "questions.hed", format_questions(questions))
     Segmentation(realigned(training, trainer.alignment.boundaries), segments[len(training) :]).save(context.folder)
-    content = {
-        "estimators": [asdict(estimator) for estimator in estimators],
-        "gaussians": [asdict(gaussians) for gaussians in trainer.parameters.gaussians],
-        "names": phones.tolist(),
-        "phones": numbers,
-        "questions": [asdict(question) for question in questions],
-        "utterance_questions": [asdict(question) for question in about_utterances],
-        "silence_patterns": [f"*-{phone}+*" for phone in prepared.reader.silent_phones],
-    }
-    save_result(context.folder, "monophones", content)
+    monophones = Monophones(
+        names, trainer.parameters, trainer.estimators, questions, about_utterances, prepared.reader.silent_phones
+    )
+    monophones.save(context.folder)
     context.facts["likelihoods"] = trainer.history

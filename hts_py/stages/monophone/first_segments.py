@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from hts_py.corpus.utterances import Utterance
-from hts_py.hmm.flat_start import CEPSTRA, Script, flat_start
-from hts_py.hmm.training import spread_states
+from hts_py.hmm.training.alignment import spread_states
+from hts_py.hmm.training.flat_start import CEPSTRA, Script, flat_start
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hts_py.hmm.embedded import Alignment
+from hts_py.hmm.training.alignment import Alignment
 from hts_py.stages.records.files import load_result, save_result
 from hts_py.types import Array, Features
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hts_py.config.schema import Voice
 from hts_py.engine.parallel import ParallelMap
-from hts_py.hmm.contrast import Contrast, fit_gains
+from hts_py.hmm.generation.contrast import Contrast, fit_gains
 from hts_py.hmm.model import AcousticModel
 from hts_py.sequences import sample
 from hts_py.stages.records.features import FeatureStore
@@ -32,13 +32,13 @@ def with_short_silences(model: AcousticModel, longest: float) -> AcousticModel:
 
 
 def _moments(model: AcousticModel, store: FeatureStore, segment: Segment) -> Array:
-    """Over the speech of one sentence: the natural and the generated variance, and the generated mean."""
+    """Over the speech of one sentence: the recorded and the generated variance, and the generated mean."""
     answers = model.answer(segment.contexts)
-    speech = np.repeat(~answers[:, -1], segment.durations.sum(axis=1))
+    speech = np.repeat(~answers.silent, segment.durations.sum(axis=1))
     speech |= not speech.any()
-    natural = store[segment.utterance][SPECTRUM][speech]
-    generated = model.generate(answers, segment.durations.ravel())[SPECTRUM][speech]
-    return np.array([natural.var(axis=0), generated.var(axis=0), generated.mean(axis=0)])
+    recorded = store[segment.utterance][SPECTRUM][speech]
+    generated = model.state_sequence(answers).generate(segment.durations)[SPECTRUM][speech]
+    return np.array([recorded.var(axis=0), generated.var(axis=0), generated.mean(axis=0)])
 
 
 def with_variance(
@@ -54,8 +54,8 @@ def with_variance(
     size, weight = tied.stream.size, settings.contrast.dynamic_weight
     quickened = replace(model, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded
     moments = parallel.batched(partial(_moments, quickened, store), sample(training, _CONTRAST_SAMPLE), 32)
-    natural, generated, centre = np.mean(list(moments), axis=0)
-    gain = fit_gains(natural, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
+    recorded, generated, centre = np.mean(list(moments), axis=0)
+    gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
     log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
     return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
 

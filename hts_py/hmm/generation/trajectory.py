@@ -1,4 +1,9 @@
-"""Maximum-likelihood parameter generation with dynamic features (Tokuda et al., 2000)."""
+"""Maximum-likelihood parameter generation with dynamic features (Tokuda et al., 2000).
+
+The states give a Gaussian over each frame's static and dynamic features o = W c, where W applies the windows to the
+static trajectory c. With means m and diagonal precisions P, the likeliest c solves W' P W c = W' P m. That matrix is
+banded, so the cost is linear in the number of frames.
+"""
 
 from dataclasses import dataclass
 
@@ -37,6 +42,7 @@ class NormalEquations:
         return cls(band, target[margin : margin + frames])
 
     def times(self, trajectory: Array) -> Array:
+        """R c, for a trajectory c (frames, size)."""
         product = self.band[0] * trajectory
         for lag in range(1, len(self.band)):
             product[:-lag] += self.band[lag, :-lag] * trajectory[lag:]

@@ -31,11 +31,11 @@ class Contrast:
         return replace(tied, gaussians=replace(tied.gaussians, mean=mean, variance=variance))
 
 
-def fit_gains(natural: Array, generated: Array, *, sharing: float, scale: float) -> Array:
-    """Gains that bring the `generated` variances to `scale` times the `natural` ones, in their geometric mean.
+def fit_gains(recorded: Array, generated: Array, *, sharing: float, scale: float) -> Array:
+    """Gains that bring the `generated` variances to `scale` times the `recorded` ones, in their geometric mean.
 
     With `sharing` 0 each dimension gets its own variance back; with 1, all have one gain. The high coefficients are
     the most smoothed because they are the least predictable, so sharing moves gain to where the model knows more.
     """
-    log_gain = np.log((natural + 1e-20) / (generated + 1e-20)).clip(0, 2 * np.log(_MOST_GAIN)) / 2
+    log_gain = np.log((recorded + 1e-20) / (generated + 1e-20)).clip(0, 2 * np.log(_MOST_GAIN)) / 2
     return np.exp((1 - sharing) * log_gain + sharing * log_gain.mean()) * np.sqrt(scale)

@@ -119,34 +119,67 @@ class _Aligner:
         frames, positions = np.transpose(sorted(knots))
         return states[np.interp(np.arange(len(level)), frames, positions).astype(np.int64)]
 
-    def align(self, script: Script, natural: Array | None, sharpness: float | None) -> tuple[Array, float, Array]:
-        """Statistics, log-likelihood and each unit's frames. No `natural`: evenly. No `sharpness`: by Viterbi."""
-        features, stride = self._features(script)
-        frames = _STREAM.statistics(features)
-        model_states = (script.phones[:, None] * STATES + np.arange(STATES)).ravel()
-        path = self._even_path(script, features[:, 0])
-        if natural is None:
-            return sum_by_group(frames, model_states[path], self.count), 0.0, np.zeros(0)
+    def _model_states(self, script: Script) -> Array:
+        """The model's state behind each of the utterance's states."""
+        return (script.phones[:, None] * STATES + np.arange(STATES)).ravel()
+
+    def _search(
+        self, script: Script, scores: Array, guess: Array, pause_penalty: float, *, best_only: bool
+    ) -> tuple[float, Array, Array]:
+        """`_forward_backward` in a window of states around the path `guess` or, if no path fits there, over all."""
+        model_states = self._model_states(script)
         entry, can_skip = np.zeros(len(model_states)), np.zeros(len(model_states), bool)
         pauses = np.flatnonzero(script.optional) * STATES
-        entry[pauses], can_skip[pauses + STATES] = -self.pause_penalty * (sharpness or 1.0), True
-        scores = frames @ natural.T * (sharpness or 1.0)
+        entry[pauses], can_skip[pauses + STATES] = -pause_penalty, True
         for window in (min(_WINDOW, len(model_states)), len(model_states)):
-            first = np.clip(path - window // 2, 0, len(model_states) - window)
+            first = np.clip(guess - window // 2, 0, len(model_states) - window)
             first[[0, -1]] = 0, len(model_states) - window
-            total, occupancy, lengths = _forward_backward(
-                scores, model_states, entry, can_skip, first, window, not sharpness
-            )
-            if total > _IMPOSSIBLE / 2:
+            result = _forward_backward(scores, model_states, entry, can_skip, first, window, best_only)
+            if result[0] > _IMPOSSIBLE / 2:
                 break
-        return occupancy.T @ frames, total, lengths.reshape(-1, STATES).sum(axis=1) * stride
+        return result
 
-    def accumulate(self, natural: Array | None, sharpness: float, scripts: Sequence[Script]) -> tuple[Array, float]:
-        results = [self.align(script, natural, sharpness) for script in scripts]
-        return np.sum([r[0] for r in results], axis=0), sum(r[1] for r in results)
+    def even_statistics(self, scripts: Sequence[Script]) -> Array:
+        """(count, width), with each utterance shared evenly among its states: the start, when there is no model."""
+        parts = []
+        for script in scripts:
+            features = self._features(script)[0]
+            states = self._model_states(script)[self._even_path(script, features[:, 0])]
+            parts.append(sum_by_group(_STREAM.statistics(features), states, self.count))
+        return np.sum(parts, axis=0)
 
-    def decode(self, natural: Array, scripts: Sequence[Script]) -> list[Array]:
-        return [self.align(script, natural, None)[2] for script in scripts]
+    def expect(self, natural_parameters: Array, sharpness: float, scripts: Sequence[Script]) -> tuple[Array, float]:
+        """Statistics (count, width) and the log-likelihood, with every log probability multiplied by `sharpness`.
+
+        That is the inverse of the temperature. Well under 1, many paths count alike, so that a poor early model
+        cannot settle on its own mistakes.
+        """
+        parts, log_likelihood = [], 0.0
+        for script in scripts:
+            features = self._features(script)[0]
+            statistics, guess = _STREAM.statistics(features), self._even_path(script, features[:, 0])
+            scores = statistics @ natural_parameters.T * sharpness
+            total, occupancy, _ = self._search(script, scores, guess, self.pause_penalty * sharpness, best_only=False)
+            parts.append(occupancy.T @ statistics)
+            log_likelihood += total
+        return np.sum(parts, axis=0), log_likelihood
+
+    def decode(self, natural_parameters: Array, scripts: Sequence[Script]) -> list[Array]:
+        """The frames of each unit of each script, on its best path."""
+        decoded = []
+        for script in scripts:
+            features, stride = self._features(script)
+            scores, guess = _STREAM.statistics(features) @ natural_parameters.T, self._even_path(script, features[:, 0])
+            lengths = self._search(script, scores, guess, self.pause_penalty, best_only=True)[2]
+            decoded.append(lengths.reshape(-1, STATES).sum(axis=1) * stride)
+        return decoded
+
+
+def _estimate(parts: Sequence[Array]) -> Array:
+    """The states' natural parameters, from the statistics of each chunk."""
+    statistics = np.sum(parts, axis=0)
+    estimator = Estimator.from_totals(_STREAM, statistics.sum(axis=0), 0.05)
+    return estimator.estimate(statistics).natural_parameters(_STREAM)
 
 
 def flat_start(
@@ -165,16 +198,13 @@ def flat_start(
     """
     count = STATES * (max(int(script.phones.max()) for script in (*training, *wanted)) + 1)
     aligner = _Aligner(cepstra, stride, count, pause_penalty)
-    natural = None
-    for number, sharpness in enumerate([1.0, *np.minimum(np.geomspace(0.03, 1.5, passes), 1.0)]):
-        scripts = training if number >= passes - 1 else sample(training, _ANNEALING_UTTERANCES)
-        results = list(map_function(partial(aligner.accumulate, natural, float(sharpness)), chunks(scripts, _CHUNK)))
-        statistics = np.sum([r[0] for r in results], axis=0)
-        estimator = Estimator.from_totals(_STREAM, statistics.sum(axis=0), 0.05)
-        natural = estimator.estimate(statistics).natural_parameters(_STREAM)
-        if number:
-            score = sum(r[1] for r in results) / sharpness / statistics[:, 0].sum()
-            log.info("flat start pass %d at temperature %.1f: %.3f a frame", number, 1 / sharpness, score)
-    assert natural is not None
-    decoded = map_function(partial(aligner.decode, natural), chunks(wanted, _CHUNK))
+    few = sample(training, _ANNEALING_UTTERANCES)  # enough for all but the last two passes
+    natural_parameters = _estimate(list(map_function(aligner.even_statistics, chunks(few, _CHUNK))))
+    for number, sharpness in enumerate(np.minimum(np.geomspace(0.03, 1.5, passes), 1.0).tolist(), 1):
+        scripts = chunks(training if number >= passes - 1 else few, _CHUNK)
+        parts, totals = zip(*map_function(partial(aligner.expect, natural_parameters, sharpness), scripts), strict=True)
+        natural_parameters = _estimate(parts)
+        score = sum(totals) / sharpness / sum(part[:, 0].sum() for part in parts)
+        log.info("flat start pass %d at temperature %.1f: %.3f a frame", number, 1 / sharpness, score)
+    decoded = map_function(partial(aligner.decode, natural_parameters), chunks(wanted, _CHUNK))
     return [lengths for chunk in decoded for lengths in chunk]

@@ -1,4 +1,8 @@
-"""Growing a context tree under the minimum description length criterion (Shinoda and Watanabe, 1997)."""
+"""Growing a context tree under the minimum description length criterion (Shinoda and Watanabe, 1997).
+
+A node is split by the question that raises the log-likelihood most, for as long as that gain exceeds
+mdl_factor * (parameters of one Gaussian) / 2 * log(occupancy of the root).
+"""
 
 from dataclasses import dataclass
 
@@ -13,8 +17,8 @@ _BLOCK = 1024  # contexts whose answers are widened to floating point at a time
 
 @dataclass(frozen=True)
 class Stopping:
-    mdl_factor: float = 1.0
-    min_occupancy: float = 10.0
+    mdl_factor: float = 1.0  # higher gives smaller trees
+    min_occupancy: float = 10.0  # the least data in a leaf
     max_leaves: int | None = None
 
 

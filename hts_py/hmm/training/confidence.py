@@ -12,16 +12,16 @@ _ENOUGH = 40  # utterances; with fewer, even monophones fit their training sente
 
 
 def misfit(
-    stream: Stream, natural: Array, states: int, observations: Sequence[Features], job: tuple[int, Array]
+    stream: Stream, natural_parameters: Array, states: int, observations: Sequence[Features], job: tuple[int, Array]
 ) -> float:
     """By how much, per frame, the best of all phones beats the aligned one: a goodness of pronunciation.
 
-    `natural` holds monophone parameters, which are too few to have learned a wrong transcript by heart. The job is
-    an utterance and each frame's phone number, or -1 for frames to leave out.
+    The parameters are the monophones', (phones * states, width): too few to have learned a wrong transcript by heart.
+    The job is an utterance and each frame's phone number, or -1 for frames to leave out.
     """
     utterance, phones = job
-    scores = stream.statistics(observations[utterance][stream.name])[phones >= 0] @ natural.T
-    best = scores.reshape(len(scores), len(natural) // states, states).max(axis=2)
+    scores = stream.statistics(observations[utterance][stream.name])[phones >= 0] @ natural_parameters.T
+    best = scores.reshape(len(scores), len(natural_parameters) // states, states).max(axis=2)
     return float(np.sum(best.max(axis=1) - best[np.arange(len(best)), phones[phones >= 0]]) / max(len(best), 1))
 
 

@@ -10,7 +10,11 @@ def _whole(frames: Array) -> Array:
 
 
 def fit_durations(mean: Array, variance: Array, frames: float) -> Array:
-    """The likeliest durations that add up to `frames`, or a frame each if that is too few."""
+    """The likeliest durations (states,) that add up to `frames`, or a frame each if that is too few.
+
+    They are d = mean + rho * variance, with rho = (frames - sum of means) / (sum of variances). What rounding leaves
+    over goes, a frame at a time, to the state that it takes least far from that rho.
+    """
     target = int(frames + 0.5)
     if target <= len(mean):
         return np.ones(len(mean), np.int64)

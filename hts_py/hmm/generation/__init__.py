@@ -1,0 +1,1 @@
+"""From a sequence of states to durations and parameter trajectories."""

@@ -1,0 +1,1 @@
+"""From features and labels to tied Gaussians: alignment, re-estimation and clustering."""

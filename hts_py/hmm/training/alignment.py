@@ -1,0 +1,75 @@
+"""A corpus with its state boundaries, and which Gaussian each state uses. A token is one phone of one utterance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from hts_py.hmm.streams import Layout
+from hts_py.types import DURATION, Array, Features
+
+_CHUNK_FRAMES = 45_000  # about the most; fixed, so that sums do not depend on the number of jobs
+_CHUNK_MULTIPLE = 4  # so that two or four workers get equal shares
+
+# By stream name, the number of each token's Gaussians: (tokens, states), and (tokens, 1) for durations.
+Tying = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Alignment:
+    observations: Sequence[Features]
+    utterances: Sequence[int]  # indices into `observations`
+    boundaries: Sequence[Array]  # for each utterance: the frame at which each state starts, and then its length
+    states: int  # a phone
+
+    @cached_property
+    def _token_offsets(self) -> Array:
+        return np.cumsum([0] + [(len(boundaries) - 1) // self.states for boundaries in self.boundaries])
+
+    def tokens(self, chunk: slice) -> slice:
+        """The tokens of a run of utterances."""
+        return slice(self._token_offsets[chunk.start], self._token_offsets[chunk.stop])
+
+    def chunks(self) -> list[slice]:
+        """Runs of utterances that hold about equal numbers of frames."""
+        ends = np.cumsum([boundaries[-1] for boundaries in self.boundaries])
+        frames = int(ends[-1])
+        count = _CHUNK_MULTIPLE * int(np.ceil(frames / (_CHUNK_MULTIPLE * _CHUNK_FRAMES)))
+        chunk_of_last_frame = (ends - 1) * count // frames
+        starts = np.flatnonzero(np.diff(chunk_of_last_frame)) + 1
+        return [slice(start, stop) for start, stop in pairwise([0, *starts.tolist(), len(ends)])]
+
+    def part(self, chunk: slice) -> "Alignment":
+        return replace(self, utterances=self.utterances[chunk], boundaries=self.boundaries[chunk])
+
+    def _tying_of(self, chunk: slice, tying: Tying) -> Tying:
+        return {name: gaussians[self.tokens(chunk)] for name, gaussians in tying.items()}
+
+    def in_chunks(self, tying: Tying) -> list[tuple["Alignment", Tying]]:
+        """Each chunk, with its own tokens' Gaussians."""
+        return [(self.part(chunk), self._tying_of(chunk, tying)) for chunk in self.chunks()]
+
+    def one_by_one(self, tying: Tying) -> Iterator[tuple[Features, Array, Tying]]:
+        """Each utterance's features, its boundaries and its own tokens' Gaussians."""
+        for i, (utterance, boundaries) in enumerate(zip(self.utterances, self.boundaries, strict=True)):
+            yield self.observations[utterance], boundaries, self._tying_of(slice(i, i + 1), tying)
+
+
+def spread_states(phone_ends: Array, frames: int, states: int) -> Array:
+    """State boundaries that divide each phone evenly, after moving phone ends until every state has a frame."""
+    index = np.arange(len(phone_ends) + 1) * states
+    slack = np.clip(np.round(np.concatenate([[0], phone_ends])) - index, 0, frames - index[-1])
+    slack[-1] = frames - index[-1]
+    # Pushing only forward or only back would bias the ends; take the middle of the two.
+    slack = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) // 2
+    edges = slack.astype(np.int64) + index
+    starts = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(states) // states
+    return np.append(starts.ravel(), frames)
+
+
+def monophone_tying(phones: Array, layout: Layout) -> Tying:
+    """Tokens share their Gaussians if they have the same phone number. `phones` is (tokens,)."""
+    by_state = phones[:, None] * layout.states + np.arange(layout.states)
+    return {stream.name: by_state for stream in layout.streams} | {DURATION: phones[:, None]}

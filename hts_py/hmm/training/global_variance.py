@@ -1,0 +1,28 @@
+"""The model of global variance (Toda and Tokuda, 2007): how much each parameter moves within an utterance."""
+
+import numpy as np
+
+from hts_py.hmm.gaussians import Estimator, sum_by_group
+from hts_py.hmm.streams import Stream
+from hts_py.hmm.training.clustering import Stopping, grow_tree
+from hts_py.hmm.trees import TiedStream
+from hts_py.types import Array
+
+
+def utterance_variance(static: Array, speech: Array) -> Array:
+    """The variance of each dimension over the voiced frames of `speech`; NaN if there are hardly any."""
+    frames = static[speech & ~np.isnan(static[:, 0])]
+    return frames.var(axis=0, dtype=np.float64) if len(frames) > 2 else np.full(static.shape[1], np.nan)
+
+
+def train_global_variance(name: str, variances: Array, answers: Array, stopping: Stopping) -> TiedStream | None:
+    """Cluster utterance variances (utterances, size) by the answers about each utterance."""
+    usable = ~np.isnan(variances[:, 0])
+    if not usable.any():
+        return None
+    stream = Stream(name, variances.shape[1])
+    statistics = stream.statistics(variances[usable])
+    estimator = Estimator.from_totals(stream, statistics.sum(axis=0), 0.01)
+    tree = grow_tree(answers[usable], statistics, estimator, stopping)
+    pooled = sum_by_group(statistics, tree.leaves(answers[usable])[:, 0], int(tree.leaf_counts[0]))
+    return TiedStream(stream, tree, estimator.estimate(pooled))
