@@ -1,6 +1,6 @@
-"""Cutting up and thinning out sequences."""
+"""Cutting up, grouping and thinning out sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -13,3 +13,11 @@ def chunks(items: Sequence[T], size: int) -> list[Sequence[T]]:
 def sample(items: Sequence[T], most: int) -> Sequence[T]:
     """Evenly spaced items."""
     return items[:: max(-(-len(items) // most), 1)]
+
+
+def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
+    """The items of each key, both in the order in which they come."""
+    groups: dict[str, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups

@@ -39,10 +39,12 @@ class Corpus(Section):
     phone_set: str | None = key("`english`, `japanese`, a YAML file or `learn`. Null: whichever fits the phones.")
     silences: list[str] = key("The phones that are silence.", min_length=1)
     use_labels: bool = key("False: ignore label files, and label from the text.")
-    max_train: int | None = key("Train on the first N training utterances only.", ge=1)
-    test_count: int | None = key("Utterances held out for testing. Null: 5%, at most 25.", ge=0)
+    max_train: int | None = key("Train on the first N training utterances only, taken from the speakers in turn.", ge=1)
+    test_count: int | None = key("Utterances of each speaker to hold out for testing. Null: 5%, at most 25.", ge=0)
     test_from: Literal["first", "last", "spread"] = key("Where the test utterances come from.")
-    development: int = key("Score this many of the training utterances, and leave the test set untouched.", ge=0)
+    development: int = key(
+        "Score this many training utterances of each speaker, and leave the test set untouched.", ge=0
+    )
     sample_rate: int | None = key(
         "The voice's rate in Hz. Null: the corpus's commonest, at most 48000.", ge=8000, le=48000
     )
@@ -70,8 +72,8 @@ class Features(Section):
     )
     lsf_gap: float = key("Mel-LSFs closer than this many radians are unstable, and are moved apart.", gt=0, le=0.03)
     alpha: float | None = key("Frequency warping. Null: from the rate, 0.42 at 16 kHz and 0.55 at 48.", ge=0, le=0.8)
-    f0_min: float | None = key("The lowest F0 in Hz. Null: found from the data.", ge=30, le=500)
-    f0_max: float | None = key("The highest F0 in Hz. Null: found from the data.", ge=80, le=1500)
+    f0_min: float | None = key("The lowest F0 in Hz. Null: found for each speaker.", ge=30, le=500)
+    f0_max: float | None = key("The highest F0 in Hz. Null: found for each speaker.", ge=80, le=1500)
 
     @model_validator(mode="after")
     def _ordered(self) -> "Features":

@@ -29,6 +29,7 @@ class Entry:
     end: float | None = None
     text: str | None = None
     text_source: str = ""
+    speaker: str = ""
     label_file: Path | None = None
     label_entry: tuple[str, int] | None = None  # its text and first line, inside a master label file
 
@@ -159,6 +160,18 @@ def _add_labels(listing: Listing, audio_folder: Path) -> None:
                 entry.label_file, entry.label_entry = path, labels
 
 
+def _add_speakers(listing: Listing) -> None:
+    """From Kaldi's utt2spk. With none, the corpus is one speaker, named after its folder."""
+    path = listing.root / "utt2spk"
+    named = {name: speaker for _, name, speaker in _table(listing, path)} if path.is_file() else {}
+    if len(set(named.values())) == len(named) > 1:  # Kaldi's way to say that the speakers are unknown
+        named = {}
+    for entry in listing.entries.values():
+        entry.speaker = named.get(entry.id) or listing.root.resolve().name
+        if named and not named.get(entry.id):
+            listing.problems.append(Problem("no speaker", f"{path}: does not say who speaks {entry.id}. Add a line."))
+
+
 def read_labels(entry: Entry, encoding: str | None) -> Labels:
     assert entry.label_file
     text, first_line = entry.label_entry or (read_text(entry.label_file, encoding=encoding), 1)
@@ -189,6 +202,7 @@ def list_corpus(root: Path, *, encoding: str | None = None) -> Listing:
         audio_folder = recordings[0].parent if recordings else root
         _add_text(listing, audio_folder)
         _add_labels(listing, audio_folder)
+        _add_speakers(listing)
         listing.question_files = _first_files(root, _QUESTION_FOLDERS, [".hed"])
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be read ({error.strerror}). Check its permissions.") from None

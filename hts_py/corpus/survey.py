@@ -9,6 +9,7 @@ import numpy as np
 
 from hts_py.corpus.utterances import Utterance
 from hts_py.problems import Problem, some
+from hts_py.sequences import grouped
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
 from hts_py.types import MapFunction
@@ -19,14 +20,25 @@ _LEVEL_TOLERANCE = 9.0  # dB; ordinary takes of one speaker differ by less
 _USUAL_LEVEL = -22.0
 
 
+def speaker_levels(utterances: Sequence[Utterance]) -> dict[str, float]:
+    """Each speaker's usual level as recorded, in dB."""
+    speakers = grouped(utterances, lambda utterance: utterance.speaker)
+    return {name: float(np.median([utterance.level for utterance in own])) for name, own in speakers.items()}
+
+
 def even_out_levels(utterances: Sequence[Utterance]) -> tuple[list[Utterance], list[Problem]]:
-    """Bring takes that are far quieter or louder than the rest to the corpus's level."""
-    target = float(np.median([utterance.level for utterance in utterances]))
-    if not -40 < target < 0:
-        target = _USUAL_LEVEL
-    odd = {u.id: 10 ** ((target - u.level) / 20) for u in utterances if abs(u.level - target) > _LEVEL_TOLERANCE}
-    evened = [replace(u, recording=replace(u.recording, gain=odd.get(u.id, 1.0))) for u in utterances]
-    return evened, [Problem("uneven level", f"Brought to the level of the rest: {some(list(odd))}.")] if odd else []
+    """Bring all speakers to one level, and with them the takes that are far from their speaker's."""
+    usual = speaker_levels(utterances)
+    common = float(np.median(list(usual.values())))
+    target = common if -40 < common < 0 else _USUAL_LEVEL
+    evened, odd = [], []
+    for utterance in utterances:
+        change = common - usual[utterance.speaker]
+        if abs(utterance.level + change - target) > _LEVEL_TOLERANCE:
+            change = target - utterance.level
+            odd.append(utterance.id)
+        evened.append(replace(utterance, recording=replace(utterance.recording, gain=10 ** (change / 20))))
+    return evened, [Problem("uneven level", f"Brought to the level of the rest: {some(odd)}.")] if odd else []
 
 
 def _rates(utterances: Sequence[Utterance], sample_rate: int) -> list[Problem]:

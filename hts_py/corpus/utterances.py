@@ -20,6 +20,7 @@ _SILENT_LEVEL = -90.0  # dB
 @dataclass(frozen=True)
 class Utterance:
     id: str
+    speaker: str
     recording: Recording
     rate: int  # the file's own
     seconds: float
@@ -98,6 +99,5 @@ class UtteranceReader:
             problems.append(
                 Problem("clipped audio", f"{entry.audio}: {share:.1%} is clipped. Record it at a lower gain.")
             )
-        return Utterance(
-            entry.id, recording, rate, len(samples) / rate, level, entry.text or "", labels, words
-        ), problems
+        seconds, text = len(samples) / rate, entry.text or ""
+        return Utterance(entry.id, entry.speaker, recording, rate, seconds, level, text, labels, words), problems

@@ -46,6 +46,15 @@ class ExperimentView:
     def trees(self) -> list[tuple[str, int, int, str]]:
         return tree_summary(load_trained_voice(self.folder).model)
 
+    @property
+    def speakers(self) -> dict[str, dict[str, float]]:
+        """What all the stages found out about each speaker."""
+        found: dict[str, dict[str, float]] = defaultdict(dict)
+        for stage in self.stages.values():
+            for name, facts in stage["facts"].get("speakers", {}).items():
+                found[name] |= facts
+        return dict(found)
+
     def wav(self, kind: str, sentence: str) -> Path:
         return self.folder / "wav" / kind / f"{sentence}.wav"
 
@@ -90,6 +99,7 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
         title=folder.resolve().name,
         metrics=view.metrics,
         corpus=view.corpus,
+        speakers=view.speakers,
         scores={
             heading: found for score, heading in HEADINGS.items() if (found := score_interval(view.metrics, score))
         },

@@ -10,7 +10,12 @@ from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training.clustering import Stopping
 from hts_py.hmm.training.confidence import misfit, outliers
 from hts_py.hmm.training.embedded import Aligner, alignment_parameters, expect
-from hts_py.hmm.training.global_variance import train_global_variance, utterance_variance
+from hts_py.hmm.training.global_variance import (
+    for_average_speaker,
+    speaker_variances,
+    train_global_variance,
+    utterance_variance,
+)
 from hts_py.hmm.trees import TiedStream
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
@@ -37,29 +42,33 @@ def _align(
 
 
 def _with_global_variance(
-    context: Context, model: AcousticModel, training: list[Segment], store: FeatureStore
+    context: Context, model: AcousticModel, training: list[Segment], store: FeatureStore, prepared: Prepared
 ) -> AcousticModel:
     settings = context.config.global_variance
     questions = Monophones.load(context.inputs["monophones"]).utterance_questions
     answers = Matcher([question.patterns for question in questions])([segment.contexts[0] for segment in training])
     is_silence = Matcher([model.silence_patterns])
     speech = [np.repeat(~is_silence(segment.contexts)[:, 0], segment.durations.sum(axis=1)) for segment in training]
+    speakers = [prepared.utterances[segment.utterance].speaker for segment in training]
+    facts = context.facts["speakers"] = {speaker: dict[str, float]() for speaker in speakers}
     trained: dict[str, TiedStream] = {}
     for name in settings.streams:
         variances = np.array(
             [utterance_variance(store[s.utterance][name], mask) for s, mask in zip(training, speech, strict=True)]
         )
-        if tied := train_global_variance(
-            name, variances, answers, Stopping(settings.mdl_factor, settings.min_occupancy)
-        ):
+        for speaker, mean in speaker_variances(variances, speakers).items():
+            facts[speaker][f"{name}_variance"] = float(np.exp(np.log(mean + 1e-20).mean()))
+        stopping = Stopping(settings.mdl_factor, settings.min_occupancy)
+        if tied := train_global_variance(name, for_average_speaker(variances, speakers), answers, stopping):
             trained[name] = replace(
                 tied, forest=tied.forest.with_questions(len(model.questions) + np.arange(len(questions)))
             )
     return replace(model, questions=(*model.questions, *questions), global_variance=trained)
 
 
-def _mismatches(context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore) -> list[Problem]:
-    prepared = Prepared.load(context.inputs["corpus"])
+def _mismatches(
+    context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore, prepared: Prepared
+) -> list[Problem]:
     monophones = Monophones.load(context.inputs["monophones"])
     numbers = {name: i for i, name in enumerate(monophones.names) if name not in prepared.reader.silent_phones}
     jobs = [
@@ -78,14 +87,14 @@ def _mismatches(context: Context, model: AcousticModel, segments: list[Segment],
 
 
 def run(context: Context) -> None:
-    store = FeatureStore(context.inputs["features"])
+    prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
     model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     band = context.config.model.band
     training = _align(context, model, segmentation.training, store, band)
     # Test utterances have had no passes in which to drift from their first segmentation.
     test = _align(context, model, segmentation.test, store, 8 * band)
     log.info("aligned %d training and %d test utterances", len(training), len(test))
-    context.problems += _mismatches(context, model, [*training, *test], store)
+    context.problems += _mismatches(context, model, [*training, *test], store, prepared)
     Segmentation(training, test).save(context.folder)
-    save_model(context.folder, _with_global_variance(context, model, training, store))
+    save_model(context.folder, _with_global_variance(context, model, training, store, prepared))
     context.facts["train_utterances"] = len(training)

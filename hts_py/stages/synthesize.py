@@ -1,5 +1,6 @@
 """Speak the test sentences, with aligned and predicted durations and by copy synthesis, and the config's own texts."""
 
+from dataclasses import replace
 from functools import partial
 
 from hts_py.corpus.audio import read_audio, wav_bytes
@@ -11,20 +12,22 @@ from hts_py.files import write_atomically
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
+from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment, Segmentation
 from hts_py.text.labels import Labels
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.trained import TrainedVoice
 
 
-def _speak(voice: TrainedVoice, job: tuple[Utterance, Segment]) -> dict[str, bytes]:
+def _speak(voice: TrainedVoice, store: FeatureStore, job: tuple[Utterance, Segment]) -> dict[str, bytes]:
     utterance, segment = job
     rate = voice.grid.sample_rate
     aligned = voice.render(Labels(tuple(segment.contexts)), segment.durations)[: round(utterance.seconds * rate)]
     # Free synthesis takes the labels from before alignment, so it knows nothing of the speaker's pauses.
     audio = {"aligned": aligned, "free": voice.synthesize(utterance.labels)}
     recording = read_audio(utterance.recording, rate)
-    audio["copy"] = voice.vocoder.copy(recording, contexts=segment.contexts, durations=segment.durations)
+    vocoder = replace(voice.vocoder, analysis=store.analysis_of(utterance.speaker))
+    audio["copy"] = vocoder.copy(recording, contexts=segment.contexts, durations=segment.durations)
     audio["natural"] = recording / FULL_SCALE
     return {f"wav/{kind}/{utterance.id}.wav": wav_bytes([samples], rate) for kind, samples in audio.items()}
 
@@ -32,7 +35,7 @@ def _speak(voice: TrainedVoice, job: tuple[Utterance, Segment]) -> dict[str, byt
 def run(context: Context) -> None:
     prepared, voice = Prepared.load(context.inputs["corpus"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
     jobs = [(prepared.utterances[s.utterance], s) for s in Segmentation.load(context.inputs["segmentation"]).test]
-    for files in context.map.batched(partial(_speak, voice), jobs, 4):
+    for files in context.map.batched(partial(_speak, voice, FeatureStore(context.inputs["features"])), jobs, 4):
         for name, content in files.items():
             write_atomically(context.published / name, content)
     context.facts["texts"] = {utterance.id: utterance.text for utterance, _ in jobs}

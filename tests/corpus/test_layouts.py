@@ -11,7 +11,8 @@ from hts_py import InputError
 from hts_py.config.layering import load_config
 from hts_py.corpus.layouts import Entry, list_corpus
 from hts_py.engine.parallel import ParallelMap
-from hts_py.stages.prepare.reading import prepare_corpus, split_entries
+from hts_py.stages.prepare.reading import prepare_corpus
+from hts_py.stages.prepare.split import split_entries
 from hts_py.text.labels import format_labels
 
 

@@ -1,5 +1,7 @@
 """The model of global variance (Toda and Tokuda, 2007): how much each parameter moves within an utterance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hts_py.hmm.gaussians import Estimator, sum_by_group
@@ -13,6 +15,24 @@ def utterance_variance(static: Array, speech: Array) -> Array:
     """The variance of each dimension over the voiced frames of `speech`; NaN if there are hardly any."""
     frames = static[speech & ~np.isnan(static[:, 0])]
     return frames.var(axis=0, dtype=np.float64) if len(frames) > 2 else np.full(static.shape[1], np.nan)
+
+
+def speaker_variances(variances: Array, speakers: Sequence[str]) -> dict[str, Array]:
+    """Each speaker's mean (size,) of the utterance variances (utterances, size), if any of them is known."""
+    names, known = np.array(speakers), ~np.isnan(variances[:, 0])
+    return {str(name): variances[known & (names == name)].mean(axis=0) for name in dict.fromkeys(names[known])}
+
+
+def for_average_speaker(variances: Array, speakers: Sequence[str]) -> Array:
+    """Utterance variances, scaled so that every speaker's mean is the mean over speakers.
+
+    What is left to model is then how sentences differ, and a speaker who said more counts for no more.
+    """
+    means = speaker_variances(variances, speakers)
+    if len(means) < 2:
+        return variances
+    average = np.mean(list(means.values()), axis=0)
+    return variances * np.array([average / np.maximum(means.get(name, average), 1e-20) for name in speakers])
 
 
 def train_global_variance(name: str, variances: Array, answers: Array, stopping: Stopping) -> TiedStream | None:

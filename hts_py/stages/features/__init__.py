@@ -1,12 +1,14 @@
-"""Extract the spectrum and log F0 of every utterance."""
+"""Extract the spectrum and log F0 of every utterance, within its speaker's range of F0."""
 
 import logging
+from dataclasses import replace
 from functools import partial
 
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.dsp.analysis import Analysis
+from hts_py.sequences import grouped
 from hts_py.stages.context import Context
-from hts_py.stages.features.settings import make_analysis
+from hts_py.stages.features.settings import for_speaker, make_analysis
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.types import Features
@@ -14,15 +16,24 @@ from hts_py.types import Features
 log = logging.getLogger(__name__)
 
 
-def _analyse(analysis: Analysis, recording: Recording) -> Features:
+def _analyse(job: tuple[Analysis, Recording]) -> Features:
+    analysis, recording = job
     return analysis.features(read_audio(recording, analysis.grid.sample_rate))
 
 
 def run(context: Context) -> None:
-    prepared = Prepared.load(context.inputs["corpus"])
-    recordings = prepared.recordings
-    analysis = make_analysis(
-        context.config.features, prepared.sample_rate, recordings[: prepared.training], context.map
-    )
-    log.info("order %d, alpha %.3g, F0 from %g to %g Hz", analysis.order, analysis.grid.alpha, *analysis.f0_range)
-    FeatureStore.write(context.folder, context.map.batched(partial(_analyse, analysis), recordings), analysis)
+    prepared, settings = Prepared.load(context.inputs["corpus"]), context.config.features
+    analysis = make_analysis(settings, prepared.sample_rate)
+    log.info("order %d, alpha %.3g", analysis.order, analysis.grid.alpha)
+    training = grouped(prepared.utterances[: prepared.training], lambda utterance: utterance.speaker)
+    analyses = {}
+    for speaker, own in grouped(prepared.utterances, lambda utterance: utterance.speaker).items():
+        recordings = [partial(read_audio, u.recording, prepared.sample_rate) for u in training.get(speaker, own)]
+        analyses[speaker] = for_speaker(analysis, settings, recordings, context.map)
+        log.info("%s: F0 from %g to %g Hz", speaker, *analyses[speaker].f0_range)
+    ranges = {speaker: own.f0_range for speaker, own in analyses.items()}
+    lows, highs = zip(*ranges.values(), strict=True)
+    jobs = [(analyses[utterance.speaker], utterance.recording) for utterance in prepared.utterances]
+    whole = replace(analysis, f0_range=(min(lows), max(highs)))
+    FeatureStore.write(context.folder, context.map.batched(_analyse, jobs), whole, ranges)
+    context.facts["speakers"] = {name: {"f0_min": low, "f0_max": high} for name, (low, high) in ranges.items()}

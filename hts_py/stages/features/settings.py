@@ -1,11 +1,10 @@
 """Analysis settings from a config, with what it leaves open worked out from the audio."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from hts_py.config.schema import Features
-from hts_py.corpus.audio import Recording, read_audio
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid, default_alpha
 from hts_py.dsp.pitch import speaker_range
@@ -16,13 +15,8 @@ from hts_py.types import Array, MapFunction
 _RANGE_SAMPLE = 40  # recordings
 
 
-def _track(analysis: Analysis, recording: Recording) -> Array:
-    return analysis.f0(read_audio(recording, analysis.grid.sample_rate))
-
-
-def make_analysis(
-    features: Features, sample_rate: int, recordings: Sequence[Recording], map_function: MapFunction
-) -> Analysis:
+def make_analysis(features: Features, sample_rate: int) -> Analysis:
+    """With a wide search range for F0, which `for_speaker` narrows."""
     alpha = default_alpha(sample_rate) if features.alpha is None else features.alpha
     grid = Grid(sample_rate, round(features.shift_ms * sample_rate / 1000), alpha)
     # At low rates order 34 would follow the harmonics and not the envelope.
@@ -40,6 +34,17 @@ def make_analysis(
         raise InputError(
             f"features.order is too high for this window and alpha at {sample_rate} Hz. Use at most {most}."
         )
+    return analysis
+
+
+def _track(analysis: Analysis, read: Callable[[], Array]) -> Array:
+    return analysis.f0(read())
+
+
+def for_speaker(
+    analysis: Analysis, features: Features, recordings: Sequence[Callable[[], Array]], map_function: MapFunction
+) -> Analysis:
+    """With one speaker's range of F0. Each of `recordings` returns its samples, at the analysis's rate."""
     low, high = features.f0_min, features.f0_max
     if not (low and high):
         found = speaker_range(map_function(partial(_track, analysis), sample(recordings, _RANGE_SAMPLE)))

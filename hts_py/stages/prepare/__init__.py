@@ -1,9 +1,11 @@
 """Read and check the corpus, and label its text."""
 
 import logging
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
+from hts_py.corpus.survey import speaker_levels
 from hts_py.stages.context import Context
 from hts_py.stages.prepare.reading import prepare_corpus
 
@@ -22,6 +24,11 @@ def run(context: Context) -> None:
     context.problems += prepared.problems
     minutes = sum(utterance.seconds for utterance in prepared.utterances[: prepared.training]) / 60
     context.facts |= {"corpus": prepared.name, "path": corpus.path, "minutes": minutes, "synthetic": not corpus.path}
+    levels, speakers = speaker_levels(prepared.utterances), [utterance.speaker for utterance in prepared.utterances]
+    training, test = Counter(speakers[: prepared.training]), Counter(speakers[prepared.training :])
+    context.facts["speakers"] = {
+        name: {"training": training[name], "test": test[name], "level_db": level} for name, level in levels.items()
+    }
     log.info(
         "%d training utterances (%.1f minutes) and %d for testing, at %d Hz; front end: %s; labels: %s",
         *(prepared.training, minutes, len(prepared.utterances) - prepared.training, prepared.sample_rate),

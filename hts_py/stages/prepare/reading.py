@@ -1,13 +1,12 @@
 """Reading a corpus as its config says, for the prepare stage and for `hts-py check`."""
 
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 
 from hts_py.config.schema import Corpus
 from hts_py.corpus.audio import voice_rate
 from hts_py.corpus.language import choose_reader
-from hts_py.corpus.layouts import Entry, list_corpus
+from hts_py.corpus.layouts import list_corpus
 from hts_py.corpus.survey import even_out_levels, survey
 from hts_py.corpus.utterances import Utterance, UtteranceReader
 from hts_py.engine.parallel import ParallelMap
@@ -15,29 +14,9 @@ from hts_py.errors import InputError
 from hts_py.files import read_text
 from hts_py.problems import Problem, first_messages
 from hts_py.stages.prepare.questions import check_questions, phone_classes, question_files, read_questions
+from hts_py.stages.prepare.split import split_entries
 from hts_py.stages.records.corpus import Prepared
 from hts_py.text.lexicon import parse_lexicon
-
-
-def _hold_out(entries: Sequence[Entry], count: int, where: str, key: str) -> tuple[list[Entry], list[Entry]]:
-    total = len(entries)
-    if count >= total > 0:
-        raise InputError(f"holding out {count} of {total} utterances leaves none to train on. Lower corpus.{key}.")
-    spread = [(2 * i + 1) * total // (2 * count) for i in range(count)]
-    held = (
-        set({"first": range(count), "last": range(total - count, total), "spread": spread}[where]) if total else set()
-    )
-    return [entry for i, entry in enumerate(entries) if i not in held], [entries[i] for i in sorted(held)]
-
-
-def split_entries(entries: Sequence[Entry], corpus: Corpus) -> tuple[list[Entry], list[Entry]]:
-    """Training and test entries. The split comes before reading, so a damaged file does not move it."""
-    usual = min(25, max(round(0.05 * len(entries)), int(len(entries) > 1)))
-    count = usual if corpus.test_count is None else corpus.test_count
-    training, test = _hold_out(entries, count, corpus.test_from, "test_count")
-    if corpus.development:
-        training, test = _hold_out(training, corpus.development, "spread", "development")
-    return training[: corpus.max_train], test
 
 
 def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepared:

@@ -1,7 +1,7 @@
 """Features on disk, where workers read them without copying."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,10 +22,16 @@ class FeatureStore(Sequence[Features]):
         index = load_result(folder, "index")
         self.sizes: dict[str, int] = index["sizes"]
         self.offsets: Array = index["offsets"]
-        self.analysis = from_plain(Analysis, index["analysis"])
+        self.analysis = from_plain(Analysis, index["analysis"])  # its range of F0 covers every speaker's
+        self._f0_ranges: dict[str, list[float]] = index["f0_ranges"]
 
     @staticmethod
-    def write(folder: Path, utterances: Iterable[Features], analysis: Analysis) -> "FeatureStore":
+    def write(
+        folder: Path,
+        utterances: Iterable[Features],
+        analysis: Analysis,
+        f0_ranges: Mapping[str, tuple[float, float]] | None = None,
+    ) -> "FeatureStore":
         lengths, sizes = [0], {}
         for features in utterances:
             for name, values in features.items():
@@ -34,8 +40,14 @@ class FeatureStore(Sequence[Features]):
                     file.write(values.astype("<f4").tobytes())
                 sizes[name] = values.shape[1]
             lengths.append(len(values))
-        save_result(folder, "index", {"sizes": sizes, "offsets": np.cumsum(lengths), "analysis": asdict(analysis)})
+        index = {"sizes": sizes, "offsets": np.cumsum(lengths), "analysis": asdict(analysis)}
+        save_result(folder, "index", index | {"f0_ranges": f0_ranges or {}})
         return FeatureStore(folder)
+
+    def analysis_of(self, speaker: str) -> Analysis:
+        """The analysis that made this speaker's features."""
+        low, high = self._f0_ranges[speaker]
+        return replace(self.analysis, f0_range=(low, high))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "arrays"}

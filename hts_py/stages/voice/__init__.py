@@ -11,6 +11,7 @@ from hts_py.files import write_atomically
 from hts_py.hmm.trees import TiedStream
 from hts_py.mapping.repository import LsfMapping
 from hts_py.plain import from_plain
+from hts_py.sequences import grouped
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
@@ -34,7 +35,8 @@ def run(context: Context) -> None:
     model = load_model(context.inputs["model"])
     source = load_result(context.inputs["source"], "source") if "source" in context.inputs else {}
     own_streams = {tied.stream.name: tied for tied in from_plain(list[TiedStream], source.get("streams", []))}
-    model = with_variance(model, config.voice, training, store, context.map)
+    speakers = grouped(training, lambda segment: prepared.utterances[segment.utterance].speaker)
+    model = with_variance(model, config.voice, speakers.values(), store, context.map)
     model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)
     model = replace(model, streams=model.streams | own_streams).compact()
     vocoder = Vocoder(store.analysis, make_source(config.excitation), source.get("learned", {}))

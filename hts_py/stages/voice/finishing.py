@@ -1,7 +1,7 @@
 """The last adjustments to a trained model: its variance, its longest durations and its level."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -42,9 +42,13 @@ def _moments(model: AcousticModel, store: FeatureStore, segment: Segment) -> Arr
 
 
 def with_variance(
-    model: AcousticModel, settings: Voice, training: Sequence[Segment], store: FeatureStore, parallel: ParallelMap
+    model: AcousticModel,
+    settings: Voice,
+    speakers: Iterable[Sequence[Segment]],
+    store: FeatureStore,
+    parallel: ParallelMap,
 ) -> AcousticModel:
-    """Scale the spectrum's global variance, or put a contrast in its place."""
+    """Scale the spectrum's global variance, or put a contrast in its place. `speakers` holds each one's sentences."""
     others = dict(model.global_variance)
     if not (tied := others.pop(SPECTRUM, None)):
         return model
@@ -53,8 +57,11 @@ def with_variance(
         return replace(model, global_variance=model.global_variance | {SPECTRUM: tied})
     size, weight = tied.stream.size, settings.contrast.dynamic_weight
     quickened = replace(model, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded
-    moments = parallel.batched(partial(_moments, quickened, store), sample(training, _CONTRAST_SAMPLE), 32)
-    recorded, generated, centre = np.mean(list(moments), axis=0)
+    measure = partial(_moments, quickened, store)
+    by_speaker = [
+        np.mean(list(parallel.batched(measure, sample(own, _CONTRAST_SAMPLE), 32)), axis=0) for own in speakers
+    ]
+    recorded, generated, centre = np.mean(by_speaker, axis=0)
     gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
     log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
     return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
