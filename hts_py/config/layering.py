@@ -71,8 +71,19 @@ class _Layers:
                     value = str((base / os.path.expanduser(value)).resolve())
                 known[name], self.places[path] = value, where
 
-    def add_file(self, path: Path) -> None:
-        self.add(*read_yaml(path), str(path), path.parent)
+    def add_file(self, path: Path, including: tuple[Path, ...] = ()) -> None:
+        """The files that it names under `include` come first, so that its own keys win."""
+        layer, places = read_yaml(path)
+        names, where = layer.pop("include", None) or [], places.get(("include",))
+        for name in names if isinstance(names, list) else [names]:
+            known = shipped.recipes() | shipped.systems()
+            other = known.get(str(name), path.parent / str(name)).resolve()
+            if not other.is_file():
+                raise InputError(f"{where}: there is no {name} to include. {suggest(str(name), known)}")
+            if other in (*including, path.resolve()):
+                raise InputError(f"{where}: {name} includes this file in turn. Remove one of the two.")
+            self.add_file(other, (*including, path.resolve()))
+        self.add(layer, places, str(path), path.parent)
 
     def explain(self, error: ValidationError, at: KeyPath = ()) -> InputError:
         lines = []

@@ -41,6 +41,8 @@ def test_a_resolved_config_loads_back_unchanged(tmp_path, system):
         ("excitation:\n  model: ilrp", r"c\.yaml:2: .*Did you mean ilpr"),
         ("excitation:\n  model: ilpr\n  ilpr: {coefficients: 0}", r"c\.yaml:3: .*coefficients is 1 to 40"),
         ("format: 2", "Upgrade"),
+        ("\ninclude: bets", r"c\.yaml:2: there is no bets to include\. Did you mean best"),
+        ("include: [c.yaml]", r"c\.yaml:1: c\.yaml includes this file"),
         ("speak: !!python/object/apply:print [ran]", "not valid YAML"),
         ("speak: &a [*a]", "aliases"),
     ],
@@ -62,3 +64,12 @@ def test_systems_that_cannot_combine_are_refused(pair):
 def test_help_lists_recipes_systems_and_stages():
     text = invoke("run", "--help")
     assert all(name in text for name in ("cmu_arctic", "closed_loop", "11 evaluate"))
+
+
+def test_a_file_includes_others_under_its_own_keys(tmp_path):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub/base.yaml").write_text("corpus: {lexicon: words.txt, max_train: 5}")
+    (tmp_path / "mine.yaml").write_text("corpus.max_train: 6\ninclude: [own, sub/base.yaml]")
+    config = load_config(str(tmp_path / "mine.yaml"))
+    assert (config.corpus.max_train, config.corpus.lexicon) == (6, str(tmp_path / "sub/words.txt"))
+    assert config.features.envelope == "continuous"
