@@ -1,4 +1,4 @@
-"""HMM-based speech synthesis. The names in `__all__` are the public API; every submodule is private."""
+"""HMM-based speech synthesis. The names in `__all__` are the public API, with `excitation.base` for new sources."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,12 +6,37 @@ from typing import TYPE_CHECKING, Any
 from hts_py.errors import InputError
 
 if TYPE_CHECKING:
+    from hts_py.api.analysis import analyse
+    from hts_py.api.hsmm import Hsmm, train_hsmm
+    from hts_py.api.kernels import generate_trajectory, occupancies
     from hts_py.api.recipes import run_recipe
+    from hts_py.api.tracks import Tracks
     from hts_py.api.voices import Voice, load_voice
 
-__all__ = ["InputError", "Voice", "load_voice", "run_recipe"]
+__all__ = [
+    "Hsmm",
+    "InputError",
+    "Tracks",
+    "Voice",
+    "analyse",
+    "generate_trajectory",
+    "load_voice",
+    "occupancies",
+    "run_recipe",
+    "train_hsmm",
+]
 
-_HOMES = {"Voice": "voices", "load_voice": "voices", "run_recipe": "recipes"}
+_HOMES = {
+    "Hsmm": "hsmm",
+    "Tracks": "tracks",
+    "Voice": "voices",
+    "analyse": "analysis",
+    "generate_trajectory": "kernels",
+    "load_voice": "voices",
+    "occupancies": "kernels",
+    "run_recipe": "recipes",
+    "train_hsmm": "hsmm",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,12 +1,12 @@
 """Running a recipe from Python."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from hts_py.api.arguments import as_layers
 from hts_py.engine.observer import Observer
 from hts_py.experiments.request import Request
 
@@ -29,8 +29,7 @@ def run_recipe(
     `settings` maps dotted config keys to values, as `--set` does. `force` names stages to compute even if they are
     done. Bad input raises `InputError`.
     """
-    confs = [os.fspath(name) for name in ([conf] if isinstance(conf, str | PathLike) else conf)]
-    overrides = [(key, os.fspath(v) if isinstance(v, PathLike) else v) for key, v in (settings or {}).items()]
+    confs, overrides = as_layers(conf, settings)
     folders = Path(data), None if exp is None else Path(exp)
     request = Request(
         recipe, None if corpus is None else Path(corpus), confs, overrides, stage, stop_stage, nj, *folders

@@ -1,18 +1,26 @@
 """The voice as the public API shows it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hts_py.files import read_text
-from hts_py.text.labels import parse_labels
+from hts_py.api.arguments import FilePath, as_array, as_labels, as_samples
+from hts_py.api.tracks import Origin, Tracks
+from hts_py.corpus.audio import resample
+from hts_py.dsp.pitch import SEARCH_RANGE, speaker_range
+from hts_py.errors import InputError
+from hts_py.hmm.generation.durations import whole_frames
+from hts_py.hmm.training.forced_alignment import align_states
+from hts_py.text.labels import Labels
 from hts_py.types import Array
 from hts_py.voice.export import export_voice
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.native import save_native
-from hts_py.voice.trained import Delivery, TrainedVoice
+from hts_py.voice.trained import MAX_UTTERANCE_SECONDS, Delivery, TrainedVoice
 
 
 class Voice:
@@ -29,6 +37,11 @@ class Voice:
     def sample_rate(self) -> int:
         return self._trained.grid.sample_rate
 
+    @property
+    def frame_seconds(self) -> float:
+        """The unit of durations."""
+        return self._trained.grid.seconds
+
     def say(self, text: str, *, speed: float = 1.0, pitch: float = 0.0, volume: float = 0.0) -> Array:
         """Speak a text."""
         return np.concatenate(list(self._trained.sentences(text, Delivery(speed, pitch, volume))), dtype=np.float32)
@@ -43,12 +56,57 @@ class Voice:
         volume: float = 0.0,
     ) -> Array:
         """Speak a label file, given as its path or as a list of its lines."""
-        if isinstance(labels, str | PathLike):
-            parsed = parse_labels(read_text(Path(labels)), str(labels))
-        else:
-            parsed = parse_labels("\n".join(line.rstrip() for line in labels), "labels")
-        audio = self._trained.synthesize(parsed, Delivery(speed, pitch, volume), label_times=label_times)
+        audio = self._trained.synthesize(as_labels(labels), Delivery(speed, pitch, volume), label_times=label_times)
         return audio.astype(np.float32)
+
+    def labels(self, text: str) -> list[str]:
+        """The full-context label of each phone of a text, sentence after sentence."""
+        return [context for labels in self._trained.read(text) for context in labels.contexts]
+
+    def _labels(self, labels: FilePath | Sequence[str]) -> Labels:
+        return self._trained.reader.with_contexts(as_labels(labels))
+
+    def durations(self, labels: FilePath | Sequence[str], *, label_times: bool = False, speed: float = 1.0) -> Array:
+        """The whole frames that the voice would give each state, (phones, states)."""
+        return self._trained.durations(self._labels(labels), label_times=label_times, speed=Delivery(speed).speed)
+
+    def align(
+        self, audio: FilePath | ArrayLike, labels: FilePath | Sequence[str], *, sample_rate: int | None = None
+    ) -> Array:
+        """The whole frames that each state takes in a recording, (phones, states). They add up to its length.
+
+        `audio` is a file, or mono samples within -1 to 1 at `sample_rate` Hz. The labels must hold its silences and
+        pauses; their times are ignored.
+        """
+        model, analysis, contexts = self._trained.model, self._trained.vocoder.analysis, self._labels(labels).contexts
+        samples = resample(*as_samples(audio, sample_rate), self.sample_rate)
+        frames = analysis.grid.count(len(samples))
+        if not len(contexts) * model.states <= frames <= MAX_UTTERANCE_SECONDS / self.frame_seconds:
+            raise InputError(
+                f"the audio lasts {frames * self.frame_seconds:.2f} s, which is too short for {len(contexts)} phones "
+                f"or over {MAX_UTTERANCE_SECONDS} s. Give one utterance, and its own labels."
+            )
+        # The speaker need not be the voice's, so its range of F0 does not apply.
+        f0_range = speaker_range([replace(analysis, f0_range=SEARCH_RANGE).f0(samples)])
+        spectrum = analysis.spectrum(samples, replace(analysis, f0_range=f0_range).f0(samples))
+        return align_states(model.state_sequence(model.answer(contexts)), spectrum)
+
+    def tracks(self, labels: FilePath | Sequence[str], durations: ArrayLike | None = None) -> Tracks:
+        """The parameters that the voice generates, with its own durations or with these (phones, states).
+
+        Durations are in frames, and are rounded to at least 1.
+        """
+        voice, parsed = self._trained, self._labels(labels)
+        frames = voice.durations(parsed)
+        if durations is not None:
+            given = as_array(durations, "durations", ["phones", "states"])
+            if given.shape != frames.shape or given.min() < 0:
+                raise InputError(f"durations must have shape {frames.shape}, for these labels, and none be negative.")
+            if given.sum() * self.frame_seconds > MAX_UTTERANCE_SECONDS:
+                raise InputError(f"durations add up to over {MAX_UTTERANCE_SECONDS} s, the limit for one utterance.")
+            frames = whole_frames(given)
+        features = voice.generate(parsed, frames, global_variance=voice.settings.global_variance)
+        return Origin(voice.vocoder, voice.settings, parsed.contexts, frames).tracks(features)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a native voice file."""

@@ -102,13 +102,17 @@ class TrainedVoice:
         labels = self.reader.with_contexts(labels)
         return self.render(labels, self.durations(labels, label_times=label_times, speed=delivery.speed), delivery)
 
-    def sentences(self, text: str, delivery: Delivery = _PLAIN) -> Iterator[Array]:
-        """Audio for one sentence at a time, so that long texts need little memory."""
+    def read(self, text: str) -> Iterator[Labels]:
+        """The labels of one sentence at a time, so that long texts need little memory."""
         if len(text) > MAX_TEXT_CHARACTERS:
             raise InputError(f"the text has more than {MAX_TEXT_CHARACTERS:,} characters. Speak it in parts.")
         spoken = False
         for labels in self.reader.sentence_labels(text):
             spoken = True
-            yield self.synthesize(labels, delivery)
+            yield labels
         if not spoken:
             raise InputError("the text holds no words to speak. Give some letters or digits.")
+
+    def sentences(self, text: str, delivery: Delivery = _PLAIN) -> Iterator[Array]:
+        """Audio for one sentence at a time."""
+        return (self.synthesize(labels, delivery) for labels in self.read(text))

@@ -10,23 +10,11 @@ from helpers import metrics_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import hts_py
 from hts_py import InputError, load_voice
 from hts_py.archive import load_archive, save_archive
 from hts_py.voice.htsvoice_reader import load_htsvoice
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.trained import Delivery
-
-
-def test_public_api_is_small():
-    assert sorted(hts_py.__all__) == ["InputError", "Voice", "load_voice", "run_recipe"]
-    assert [name for name in dir(hts_py.Voice) if name[0] != "_"] == [
-        "export",
-        "sample_rate",
-        "save",
-        "say",
-        "synthesize",
-    ]
 
 
 def test_a_voice_sounds_the_same_from_either_file_and_after_saving(experiment, tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 from hts_py.types import Array
 
 
-def _whole(frames: Array) -> Array:
+def whole_frames(frames: Array) -> Array:
     return np.maximum(np.floor(frames + 0.5), 1).astype(np.int64)
 
 
@@ -19,7 +19,7 @@ def fit_durations(mean: Array, variance: Array, frames: float) -> Array:
     if target <= len(mean):
         return np.ones(len(mean), np.int64)
     stretch = (target - mean.sum()) / variance.sum()
-    durations = _whole(mean + stretch * variance)
+    durations = whole_frames(mean + stretch * variance)
     excess = int(durations.sum()) - target
     step = -np.sign(excess)
     for _ in range(abs(excess)):
@@ -30,7 +30,9 @@ def fit_durations(mean: Array, variance: Array, frames: float) -> Array:
 
 def predict_durations(mean: Array, variance: Array, *, speed: float = 1.0) -> Array:
     """Flat durations from Gaussians (phones, states)."""
-    return _whole(mean.ravel()) if speed == 1 else fit_durations(mean.ravel(), variance.ravel(), mean.sum() / speed)
+    return (
+        whole_frames(mean.ravel()) if speed == 1 else fit_durations(mean.ravel(), variance.ravel(), mean.sum() / speed)
+    )
 
 
 def timed_durations(mean: Array, variance: Array, phone_ends: Array) -> Array:

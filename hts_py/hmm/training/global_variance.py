@@ -31,7 +31,7 @@ def for_average_speaker(variances: Array, speakers: Sequence[str]) -> Array:
     means = speaker_variances(variances, speakers)
     if len(means) < 2:
         return variances
-    average = np.mean(list(means.values()), axis=0)
+    average: Array = np.mean(list(means.values()), axis=0)
     return variances * np.array([average / np.maximum(means.get(name, average), 1e-20) for name in speakers])
 
 
