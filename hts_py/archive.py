@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,10 @@ def save_archive(path: Path, kind: str, version: int, content: dict[str, Any]) -
     write_atomically(path, packed.getvalue())
 
 
-def load_archive(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
+def load_archive(
+    path: Path, kind: str, newest_version: int, upgrades: Mapping[int, Callable[[dict[str, Any]], None]] | None = None
+) -> dict[str, Any]:
+    """`upgrades` holds, for an older version, what changes its content in place into that of the next."""
     try:
         with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MAX_BYTES:
@@ -53,6 +57,10 @@ def load_archive(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
                 name = value.get("$array")
                 return np.load(io.BytesIO(archive.read(name)), allow_pickle=False) if isinstance(name, str) else value
 
-            return json.loads(text, object_hook=restore)["content"]
+            content = json.loads(text, object_hook=restore)["content"]
+            for version, upgrade in sorted((upgrades or {}).items()):
+                if header["format_version"] <= version:
+                    upgrade(content)
+            return content
     except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError, RuntimeError, OSError):
         raise InputError(f"{path}: is truncated, damaged or not a {kind} file. Copy it or make it again.") from None

@@ -36,6 +36,13 @@ class Analysis:
     def is_lsf(self) -> bool:
         return self.coding == "mel_lsf"
 
+    @property
+    def notch(self) -> Array | float:
+        """The mel-cepstrum that is added to every frame's to turn 0 Hz down, or 0 if this analysis adds none."""
+        if self.envelope != "continuous" or self.is_lsf:
+            return 0.0
+        return world.zero_frequency_notch(self.order, self.grid, _USUAL_LOW_F0 * self.f0_range[0])
+
     def f0(self, samples: Array) -> Array:
         return track_pitch(samples, sample_rate=self.grid.sample_rate, shift=self.grid.shift, f0_range=self.f0_range)
 
@@ -60,8 +67,7 @@ class Analysis:
                 result[block] = self._fit(periodogram(frames[block]))
             else:
                 result[block] = self._fit(world.envelope(samples, f0, self.grid, block))
-        if continuous and not self.is_lsf:
-            result += world.zero_frequency_notch(self.order, self.grid, _USUAL_LOW_F0 * self.f0_range[0])
+        result += self.notch
         return result
 
     def features(self, samples: Array) -> dict[str, Array]:

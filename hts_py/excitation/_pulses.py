@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hts_py.dsp.framing import Grid, next_power_of_two
-from hts_py.dsp.warping import log_amplitude
+from hts_py.dsp.framing import Grid
 from hts_py.types import Array
 
 _SINC_REACH = 16
@@ -36,30 +35,3 @@ def pulse_train(f0: Array, grid: Grid) -> Array:
     shapes = np.sinc(offsets) * np.cos(np.pi * offsets / (2 * _SINC_REACH + 3)) ** 2 * np.sqrt(periods)[:, None]
     pulses = np.bincount((marks[:, None] + lags).ravel(), shapes.ravel(), len(phase) + 2 * _SINC_REACH)
     return pulses[_SINC_REACH:-_SINC_REACH].astype(np.float64)
-
-
-def harmonic_gain(power: Array, shaping: Array | float, band: Array | float, f0: Array, grid: Grid) -> Array:
-    """(frames, 1) gains that give pulses the power of the envelope `power` (frames, bins) within `band`.
-
-    `shaping` is the power response that the pulses go through. A pulse train meets the envelope only at its
-    harmonics, and an envelope fitted to a high voice has peaks there, so unit-power pulses come out too loud.
-    """
-    bins = np.arange(power.shape[1])
-    spacing = f0[:, None] / grid.sample_rate * 2 * bins[-1]
-    comb = np.maximum(1 - np.abs((bins + spacing / 2) % spacing - spacing / 2), 0) * spacing * (bins > spacing / 2)
-    weighted = power * band
-    wanted, given = weighted.sum(axis=1, keepdims=True), (weighted * comb * shaping).sum(axis=1, keepdims=True)
-    return np.sqrt(wanted / (given + 1e-30)).clip(0.1, 3)
-
-
-def envelope_power(mel_cepstra: Array, grid: Grid) -> Array:
-    """Power spectra (frames, bins) that peak at 1, fine enough to place harmonics on."""
-    amplitude = log_amplitude(mel_cepstra, grid.alpha, next_power_of_two(grid.sample_rate // 32) // 2 + 1)
-    return np.exp(2 * (amplitude - amplitude.max(axis=1, keepdims=True)))
-
-
-def levelled_pulses(f0: Array, mel_cepstra: Array, grid: Grid) -> Array:
-    """A pulse train that leaves the MLSA filter with the envelope's own power."""
-    gain, voiced = np.ones(len(f0)), f0 > 0
-    gain[voiced] = harmonic_gain(envelope_power(mel_cepstra[voiced], grid), 1.0, 1.0, f0[voiced], grid)[:, 0]
-    return pulse_train(f0, grid) * np.repeat(gain, grid.shift)

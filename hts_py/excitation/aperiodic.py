@@ -6,8 +6,8 @@ import numpy as np
 
 from hts_py.dsp import world
 from hts_py.dsp.filters import filter_frames, taps_from_spectra
-from hts_py.excitation._pulses import levelled_pulses
-from hts_py.excitation.base import Frames, Learned, Source, fill_gaps
+from hts_py.excitation._levelling import LevelledSource
+from hts_py.excitation.base import Frames, Learned, fill_gaps
 from hts_py.types import Array
 
 APERIODICITY = "aperiodicity"
@@ -21,7 +21,7 @@ def _band_edges(sample_rate: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Aperiodic(Source):
+class Aperiodic(LevelledSource):
     htsvoice_loss = "its aperiodicity stream"
     streams = (APERIODICITY,)
 
@@ -39,7 +39,7 @@ class Aperiodic(Source):
         axis = np.linspace(0, 1, (_BINS - 1) * -(-grid.sample_rate // 16000) + 1)
         spread = np.array([np.interp(axis, (edges[1:] + edges[:-1]) / 2, row) for row in np.eye(len(edges) - 1)])
         share = np.exp(np.minimum(frames.features[APERIODICITY] @ spread, 0))
-        pulses = levelled_pulses(frames.f0, frames.mel_cepstra, grid)
+        pulses = self.levelled_pulses(frames)
         noise, voiced = random.standard_normal(len(pulses)), frames.voiced_samples
         periodic = filter_frames(pulses, taps_from_spectra(np.sqrt(1 - share**2)), shift=grid.shift)
         return periodic + filter_frames(noise * voiced, taps_from_spectra(share), shift=grid.shift) + noise * ~voiced

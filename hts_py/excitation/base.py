@@ -28,6 +28,12 @@ class Frames:
     features: Features
     contexts: Sequence[str] = ()
     durations: Array | None = None  # (phones, states)
+    notch: Array | float = 0.0  # what the analysis added to `mel_cepstra`, to keep the pulses' mean out of the speech
+
+    @property
+    def envelope(self) -> Array:
+        """The mel-cepstra of the speech itself. Inverse filtering by `mel_cepstra` would turn the notch into a peak."""
+        return self.mel_cepstra - self.notch
 
     @property
     def voiced_samples(self) -> Array:
@@ -49,6 +55,7 @@ class Material:
     keep: Callable[[Iterable[Features]], Sequence[Features]] = list
     # Phonetic trees, one for each state, with at most this many leaves in all. None if there are no labels.
     grow_trees: Callable[[int], tuple[Sequence[Question], Forest]] | None = None
+    speakers: Sequence[str] = ()  # of the training and then the held-out examples; empty if all are one
 
 
 @dataclass(frozen=True)

@@ -1,27 +1,33 @@
 """State-dependent voiced and unvoiced filters, trained in a closed loop (Maia, 2007)."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from hts_py.dsp.epochs import find_epochs
+from hts_py.dsp.epochs import Spikes
 from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spectra
 from hts_py.dsp.framing import next_power_of_two
 from hts_py.dsp.mlsa import inverse_mlsa_filter
 from hts_py.errors import require
 from hts_py.excitation._closed_loop_training import Loop, Pulses, Schedule
-from hts_py.excitation._pulses import levelled_pulses
-from hts_py.excitation.base import HISTORY, Example, Frames, Learned, Material, Source, setting
+from hts_py.excitation._levelling import LevelledSource
+from hts_py.excitation.base import HISTORY, Example, Frames, Learned, Material, setting
 from hts_py.hmm.gaussians import sum_by_group
 from hts_py.hmm.trees import Forest
+from hts_py.sequences import grouped, sample
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
 from hts_py.types import Array, Features
 
+log = logging.getLogger(__name__)
+
 _SHAPE = slice(1, 13)  # the mel-cepstra by which frames without labels find their state
+_SPIKE_SAMPLE = 40  # recordings of each speaker
+_TRIAL_SAMPLE = 24  # recordings on which both kinds of marks are tried
 
 
 def _frame_states(frames: Frames, learned: Learned) -> Array:
@@ -44,16 +50,38 @@ def _phones(example: Example) -> set[str]:
     return {centre_phone(context) for context in example()[1].contexts}
 
 
-def _start(learned: Learned, units: int, job: tuple[int, Example]) -> tuple[Array, Pulses, Array]:
+def _residual(samples: Array, frames: Frames) -> Array:
+    residual = inverse_mlsa_filter(samples, frames.envelope, alpha=frames.grid.alpha, shift=frames.grid.shift)
+    return residual.clip(-100, 100)  # the filter rings on into digital silence
+
+
+def _spikes(example: Example) -> Spikes:
+    samples, frames = example()
+    return Spikes.of(samples, _residual(samples, frames), frames.f0, frames.grid)
+
+
+def _speakers_spikes(material: Material) -> list[Spikes]:
+    """For each example, the evidence of its speaker's. One recording alone often gets the polarity wrong."""
+    examples = [*material.training, *material.held_out]
+    speakers, found = material.speakers or [""] * len(examples), {}
+    for speaker, numbers in grouped(range(len(examples)), speakers.__getitem__).items():
+        numbers = [number for number in numbers if number < len(material.training)] or numbers
+        found[speaker] = sum(material.map(_spikes, [examples[n] for n in sample(numbers, _SPIKE_SAMPLE)]), Spikes())
+    return [found[speaker] for speaker in speakers]
+
+
+def _start(learned: Learned, units: int, snap: bool, job: tuple[int, Example, Spikes]) -> tuple[Array, Pulses, Array]:
     """The residual, pulses at its pitch marks, and each unit's frame count and sum of spectral shapes."""
-    samples, frames = job[1]()
-    grid, states = frames.grid, _frame_states(frames, learned)
-    residual = inverse_mlsa_filter(samples, frames.mel_cepstra, alpha=grid.alpha, shift=grid.shift)
-    marks, sign = find_epochs(samples, residual, frames.f0, grid)
-    residual = (sign * residual).clip(-100, 100).astype(np.float32)  # the filter rings on into digital silence
-    owners = marks // grid.shift
-    pulses = Pulses(job[0], states, marks, residual[marks].clip(0), owners, grid.sample_rate / frames.f0[owners])
+    number, example, spikes = job
+    samples, frames = example()
+    grid, states, residual = frames.grid, _frame_states(frames, learned), _residual(samples, frames)
+    marks = spikes.marks(samples, residual, frames.f0, grid, snap=snap)
+    residual, owners = (spikes.sign * residual).astype(np.float32), marks // grid.shift
+    periods = grid.sample_rate / frames.f0[owners]
+    # Off a peak, the residual's own value says nothing of the pulse's size.
+    amplitudes = residual[marks].clip(0) if snap else np.sqrt(periods, dtype=np.float32)
     shapes = np.column_stack([np.ones(len(states)), frames.mel_cepstra[:, _SHAPE]])
+    pulses = Pulses(number, states, marks, amplitudes, owners, periods)
     return residual.reshape(-1, grid.shift), pulses, sum_by_group(shapes, states // 2, units)
 
 
@@ -68,7 +96,7 @@ def _back_off(counts: Array, least: int) -> Array:
 
 
 @dataclass(frozen=True)
-class ClosedLoop(Source):
+class ClosedLoop(LevelledSource):
     htsvoice_loss = "its trained excitation filters"
 
     voiced_order: int = setting(512, "M at 16 kHz. It scales with the sample rate.")
@@ -78,6 +106,9 @@ class ClosedLoop(Source):
     min_frames: int = setting(200, "States with fewer frames share filters.")
     autocorrelation: Literal["frames", "segments"] = setting(
         "frames", "What counts alike: frames (eq. 33) or segments (eq. 34)."
+    )
+    marks: Literal["auto", "peaks", "phase"] = setting(
+        "auto", "Pulses start at the residual's peaks, or at one phase of each period; `auto` tries both."
     )
     iterations: int = setting(6, "At most.")
     tolerance: float = setting(0.002, "Stop when the voiced filters change by this share of their energy.")
@@ -109,13 +140,24 @@ class ClosedLoop(Source):
         }, forest.leaf_counts.sum() + 1
 
     def train(self, material: Material) -> Learned:
+        spikes = _speakers_spikes(material)
+        if self.marks != "auto":
+            return self._train(material, spikes, snap=self.marks == "peaks")
+        # A voice with sharp closures shows where they are. In a breathy one the highest peak is noise.
+        numbers = sample(range(len(material.training)), _TRIAL_SAMPLE)
+        few, own = Material([material.training[n] for n in numbers]), [spikes[n] for n in numbers]
+        at_phase, at_peaks = (self._train(few, own, snap=snap)[HISTORY][-1][0] for snap in (False, True))
+        log.info("closed loop: marks at one phase reach %.4f a sample, and at the peaks %.4f", at_phase, at_peaks)
+        return self._train(material, spikes, snap=at_peaks > at_phase)
+
+    def _train(self, material: Material, spikes: Sequence[Spikes], *, snap: bool) -> Learned:
         learned, units = self._units(material)
         pulses: list[Pulses] = []
         shapes: list[Array] = []
 
         def residuals() -> Iterator[Features]:
-            jobs = list(enumerate([*material.training, *material.held_out]))
-            for residual, found, sums in material.map(partial(_start, learned, units), jobs):
+            jobs = list(zip(range(len(spikes)), [*material.training, *material.held_out], spikes, strict=True))
+            for residual, found, sums in material.map(partial(_start, learned, units, snap), jobs):
                 pulses.append(found)
                 shapes.append(sums)
                 yield {"residual": residual}
@@ -154,7 +196,7 @@ class ClosedLoop(Source):
         grid, states = frames.grid, _frame_states(frames, learned)
         used, rows = np.unique(states, return_inverse=True)
         pulse_taps, noise_taps = self._responses(learned, used, grid.sample_rate)
-        pulses = levelled_pulses(frames.f0, frames.mel_cepstra, grid)
+        pulses = self.levelled_pulses(frames)
         # A pulse's tails may reach into an unvoiced frame, whose state has no voiced filter to speak of.
         voiced = filter_frames(pulses * frames.voiced_samples, pulse_taps[rows], shift=grid.shift)
         return voiced + filter_frames(random.standard_normal(len(pulses)), noise_taps[rows], shift=grid.shift)

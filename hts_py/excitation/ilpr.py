@@ -5,6 +5,7 @@ shaped only by the difference: the residual's mel-cepstra, less those of the res
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from hts_py.dsp.epochs import excitation_strength
 from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spectra
 from hts_py.dsp.framing import Grid, frame, periodogram
 from hts_py.dsp.linear_prediction import vocal_tract_filters
-from hts_py.dsp.warping import warped_frequencies
+from hts_py.dsp.warping import log_amplitude, warped_frequencies
 from hts_py.errors import require
-from hts_py.excitation._pulses import envelope_power, harmonic_gain, pitch_phase, pulse_train
-from hts_py.excitation.base import Frames, Learned, Source, fill_gaps, setting
+from hts_py.excitation._levelling import LevelledSource, envelope_power, harmonic_comb
+from hts_py.excitation._pulses import pitch_phase, pulse_train
+from hts_py.excitation.base import Frames, Learned, fill_gaps, setting
 from hts_py.types import Array
 
 RESIDUAL, STRENGTH = "residual", "strength"
@@ -33,12 +35,18 @@ def integrated_residual(samples: Array, grid: Grid) -> Array:
 
 
 @dataclass(frozen=True)
-class IntegratedResidual(Source):
+class IntegratedResidual(LevelledSource):
     htsvoice_loss = "its residual and excitation-strength streams"
     streams = (RESIDUAL, STRENGTH)
 
     coefficients: int = setting(20, "Residual mel-cepstra.")
     max_voiced_hz: float = setting(4000.0, "The top of the harmonic band.")
+    harmonics: Literal["band", "peak"] = setting(
+        "band", "A harmonic's power: the mean over a band one F0 wide, or one bin, which adds a false tilt."
+    )
+    strength: Literal["scale", "shape"] = setting(
+        "scale", "The strength of excitation scales the noise, as in the paper, or only sharpens its bursts."
+    )
 
     def __post_init__(self) -> None:
         require(
@@ -60,8 +68,19 @@ class IntegratedResidual(Source):
         spacing = f0[:, None] / grid.sample_rate * (2 * bins - 2)
         number = np.maximum(np.arange(np.count_nonzero(widths)) / spacing, 1)
 
+        # The power above each bin, summed from the top so that the weak upper harmonics lose no precision.
+        above = np.pad(np.cumsum(np.exp(2 * amplitude)[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 2)))
+
+        def power_above(place: Array) -> Array:
+            place = np.minimum(place + 0.5, bins)  # bin k covers from k - 0.5 to k + 0.5
+            lower = place.astype(np.int64)
+            return above[rows, lower] * (1 - place % 1) + above[rows, lower + 1] * (place % 1)
+
         def at(harmonics: Array) -> Array:
-            return amplitude[rows, np.minimum(np.round(harmonics * spacing).astype(np.int64), bins - 1)]
+            if self.harmonics == "peak":
+                return amplitude[rows, np.minimum(np.round(harmonics * spacing).astype(np.int64), bins - 1)]
+            centre = np.minimum(harmonics * spacing, bins - 1 - spacing / 2)
+            return np.log((power_above(centre - spacing / 2) - power_above(centre + spacing / 2)) / spacing + 1e-30) / 2
 
         joined = at(np.floor(number)) * (1 - number % 1) + at(np.floor(number) + 1) * (number % 1)
         root = np.sqrt(widths[: joined.shape[1]])
@@ -82,21 +101,33 @@ class IntegratedResidual(Source):
 
     def _harmonic_taps(self, frames: Frames, power: Array, low_pass: Array) -> Array:
         grid, bins, voiced = frames.grid, len(low_pass), frames.f0 > 0
-        f0, envelope = frames.f0[voiced], np.log(power + 1e-30) / 2
-        inverse_tract = np.log(np.abs(np.fft.rfft(vocal_tract_filters(power, grid.sample_rate), 2 * bins - 2)))
+        # The residual's own cepstra are of the speech, which has no notch.
+        implied = power if self.harmonics == "peak" else envelope_power(frames.envelope[voiced], grid)
+        f0, envelope = frames.f0[voiced], np.log(implied + 1e-30) / 2
+        inverse_tract = np.log(np.abs(np.fft.rfft(vocal_tract_filters(implied, grid.sample_rate), 2 * bins - 2)))
         missing = frames.features[RESIDUAL][voiced] - self._harmonic_cepstra(envelope + inverse_tract, f0, grid)
         correction = (missing @ self._basis(grid, bins)[0][1:]).clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION)
-        response = np.exp(correction) * harmonic_gain(power, np.exp(2 * correction), low_pass**2, f0, grid)
+        wanted = power * low_pass**2
+        given = wanted * harmonic_comb(f0, grid, bins) * np.exp(2 * correction)
+        response = np.exp(correction) * self.gains(wanted, given, grid)
         taps = np.zeros((len(voiced), 2 * bins - 2))
         taps[voiced] = taps_from_spectra(response * low_pass)
         return taps
 
-    def _noise_envelope(self, frames: Frames) -> Array:
-        """Eq. 3's w[n]: a triangle at each epoch, as tall as the strength of excitation, at unit mean power."""
+    def _noise_envelope(self, frames: Frames, band_power: Array) -> Array:
+        """Eq. 3's w[n]: a triangle at each epoch, as tall as the strength of excitation.
+
+        `band_power` is what the envelope gives the noise's band in each voiced frame.
+        """
         strength = frames.features[STRENGTH][:, 0]
         height = np.repeat(np.exp((strength - strength[frames.f0 > 0].mean()).clip(-1.5, 1.5)), frames.grid.shift)
         phase = pitch_phase(frames.f0, frames.grid)[0]
         triangle = np.maximum(1 - np.abs(phase - np.round(phase)) / _TRIANGLE_HALF_WIDTH, 0)
+        if self.strength == "scale":
+            bursts = (0.5 + triangle) / np.sqrt(0.25 + 5 / 3 * _TRIANGLE_HALF_WIDTH)
+            # The envelope has the band's level already, so strength only moves power from weak epochs to strong ones.
+            squared = height[:: frames.grid.shift][frames.f0 > 0] ** 2
+            return bursts * height / np.sqrt(np.average(squared, weights=band_power + 1e-300))
         return (0.5 + height * triangle) / np.sqrt(0.25 + _TRIANGLE_HALF_WIDTH * (height + 2 / 3 * height**2))
 
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
@@ -110,7 +141,9 @@ class IntegratedResidual(Source):
             pulse_train(frames.f0, grid), self._harmonic_taps(frames, power, low_pass), shift=grid.shift
         )
         high_pass = np.tile(taps_from_spectra(np.sqrt(1 - low_pass**2)), (len(frames.f0), 1))
-        upper = filter_frames(noise * voiced, high_pass, shift=grid.shift) * self._noise_envelope(frames)
+        amplitude = log_amplitude(frames.mel_cepstra[frames.f0 > 0], grid.alpha, len(low_pass))
+        band_power = np.exp(2 * (amplitude - amplitude.max())) @ (1 - low_pass**2)
+        upper = filter_frames(noise * voiced, high_pass, shift=grid.shift) * self._noise_envelope(frames, band_power)
         return harmonic + upper + noise * ~voiced
 
 

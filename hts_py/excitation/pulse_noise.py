@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.dsp.filters import filter_frames
-from hts_py.excitation._pulses import levelled_pulses, pulse_train
-from hts_py.excitation.base import Frames, Learned, Source, setting
+from hts_py.excitation._levelling import LevelledSource
+from hts_py.excitation._pulses import pulse_train
+from hts_py.excitation.base import Frames, Learned, setting
 from hts_py.types import Array
 
 LOW_PASS = "low_pass"
 
 
 @dataclass(frozen=True)
-class PulseNoise(Source):
+class PulseNoise(LevelledSource):
     """If the voice has hts_engine's low-pass stream, voiced frames are pulses in its pass band and noise above."""
 
     levelled: bool = setting(False, "Give the pulses the envelope's power, as the richer sources do.")
@@ -24,7 +25,7 @@ class PulseNoise(Source):
 
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
         grid = frames.grid
-        pulses = levelled_pulses(frames.f0, frames.mel_cepstra, grid) if self.levelled else pulse_train(frames.f0, grid)
+        pulses = self.levelled_pulses(frames) if self.levelled else pulse_train(frames.f0, grid)
         noise = random.standard_normal(len(pulses))
         voiced = frames.voiced_samples
         if LOW_PASS not in frames.features:

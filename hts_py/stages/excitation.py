@@ -31,10 +31,11 @@ _LEAST_VARIANCE = 1e-6  # so that rounding error in a constant stream grows no t
 class _Example:
     store: FeatureStore
     recording: Recording
+    speaker: str
     segment: Segment
 
     def __call__(self) -> tuple[Array, Frames]:
-        vocoder, segment = Vocoder(self.store.analysis), self.segment
+        vocoder, segment = Vocoder(self.store.analysis_of(self.speaker)), self.segment
         samples = vocoder.whole_frames(read_audio(self.recording, vocoder.analysis.grid.sample_rate))
         return samples, vocoder.frames(self.store[segment.utterance], segment.contexts, segment.durations)
 
@@ -60,10 +61,10 @@ def _tied_streams(
 
 def run(context: Context) -> None:
     settings, source = context.config.excitation, make_source(context.config.excitation)
-    recordings, store = Prepared.load(context.inputs["corpus"]).recordings, FeatureStore(context.inputs["features"])
+    utterances, store = Prepared.load(context.inputs["corpus"]).utterances, FeatureStore(context.inputs["features"])
     model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     training, held_out = (
-        [_Example(store, recordings[s.utterance], s) for s in part]
+        [_Example(store, utterances[s.utterance].recording, utterances[s.utterance].speaker, s) for s in part]
         for part in (segmentation.training, segmentation.test)
     )
 
@@ -86,6 +87,7 @@ def run(context: Context) -> None:
         tied = _tied_streams(
             context, model, segments, own, streams, Stopping(settings.mdl_factor, settings.min_occupancy)
         )
-    learned = source.train(Material(training, held_out, context.map, keep, grow_trees))
+    speakers = [example.speaker for example in (*training, *held_out)]
+    learned = source.train(Material(training, held_out, context.map, keep, grow_trees, speakers))
     save_result(context.folder, "source", {"streams": [asdict(stream) for stream in tied], "learned": learned})
     context.facts["likelihoods"] = [(f"iteration {n}", pair[0]) for n, pair in enumerate(learned.get(HISTORY, []))]

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from hts_py.archive import load_archive, save_archive
 from hts_py.dsp.analysis import Analysis
@@ -15,7 +16,21 @@ from hts_py.voice.trained import Settings, TrainedVoice
 from hts_py.voice.validation import check_voice
 from hts_py.voice.vocoder import Vocoder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+# What the sources of version 1 did, in terms of the settings that they have gained since.
+_SOURCES_OF_VERSION_1: dict[str, dict[str, Any]] = {
+    "pulse_noise": {"level_by_band": False},
+    "two_band": {"level_by_band": False},
+    "aperiodic": {"level_by_band": False},
+    "closed_loop": {"level_by_band": False},
+    "ilpr": {"level_by_band": False, "harmonics": "peak", "strength": "shape"},
+}
+
+
+def _upgrade_version_1(content: dict[str, Any]) -> None:
+    source = content["source"]
+    source["settings"] = _SOURCES_OF_VERSION_1.get(source["name"], {}) | source["settings"]
 
 
 def save_native(voice: TrainedVoice, path: Path) -> None:
@@ -33,7 +48,7 @@ def save_native(voice: TrainedVoice, path: Path) -> None:
 
 
 def load_native(path: Path) -> TrainedVoice:
-    content = load_archive(path, "voice", FORMAT_VERSION)
+    content = load_archive(path, "voice", FORMAT_VERSION, {1: _upgrade_version_1})
     try:
         stored = content["source"]
         source = from_plain(source_class(stored["name"]), stored["settings"])

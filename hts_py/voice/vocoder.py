@@ -28,7 +28,8 @@ class Vocoder:
     def frames(self, features: Features, contexts: Sequence[str] = (), durations: Array | None = None) -> Frames:
         grid = self.analysis.grid
         f0 = to_f0(np.clip(features[LOG_F0], np.log(_LOWEST_F0), np.log(grid.sample_rate / 4)))
-        return Frames(grid, f0, self.analysis.mel_cepstra(features[SPECTRUM]), features, contexts, durations)
+        mel_cepstra = self.analysis.mel_cepstra(features[SPECTRUM])
+        return Frames(grid, f0, mel_cepstra, features, contexts, durations, self.analysis.notch)
 
     def whole_frames(self, samples: Array) -> Array:
         return np.pad(samples, (0, -len(samples) % self.analysis.grid.shift))

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from scipy.linalg import toeplitz
-from scipy.signal import lfilter
+from scipy.signal import lfilter, welch
 
+from hts_py.dsp.analysis import Analysis
+from hts_py.dsp.framing import Grid
 from hts_py.excitation._closed_loop_training import (
     Filters,
     Loop,
@@ -12,7 +14,9 @@ from hts_py.excitation._closed_loop_training import (
     normal_equations,
     toeplitz_rows,
 )
-from hts_py.excitation.closed_loop import _back_off
+from hts_py.excitation.base import HISTORY, Frames, Material
+from hts_py.excitation.closed_loop import ClosedLoop, _back_off, _speakers_spikes
+from hts_py.voice.vocoder import Vocoder
 
 
 def pulses_at(utterance, frame_states, shift, positions, amplitudes):
@@ -89,3 +93,56 @@ def test_the_two_autocorrelation_methods_weigh_segments_differently(by_segment, 
 
 def test_states_short_of_data_back_off_within_their_voicing():
     assert _back_off(np.array([0, 0, 500, 60, 10, 70, 300, 400]), 100).tolist() == [2, 1, 2, 1, 2, 1, 6, 7]
+
+
+GRID, LAGS = Grid(16000, 80, 0.42), np.arange(-8, 9)
+SHAPE = np.exp(-np.abs(LAGS) / 2) * (1 + 0.8 * np.sign(LAGS))  # lopsided, so that a plain pulse is unlike it
+
+
+def planted(random, sign=1, noise=0.3):
+    """An example whose envelope is flat, so that it is its own residual: SHAPE every 100 samples, in noise."""
+    pulses = np.zeros(16000)
+    pulses[50::100] = 10
+    samples = sign * (np.convolve(pulses, SHAPE, "same") + random.normal(0, noise, len(pulses)))
+    return lambda: (samples, Frames(GRID, np.full(200, 160.0), np.zeros((200, 13)), {}))
+
+
+@pytest.mark.parametrize("high_pass", [0, 2000])
+def test_synthesis_has_the_planted_pulse_shape_and_noise(high_pass, random):
+    source = ClosedLoop(voiced_order=32, unvoiced_order=8, noise_high_pass_hz=high_pass)
+    learned = source.train(Material([planted(random, sign=-1) for _ in range(4)]))
+    periods = source.excite(planted(random)()[1], learned, random)[950:-1050].reshape(-1, 100)
+    mean = periods.mean(axis=0)
+    likeness = np.correlate(mean, SHAPE).max() / np.linalg.norm(mean) / np.linalg.norm(SHAPE)
+    assert likeness > (0.8 if high_pass else 0.99) and learned[HISTORY][-1][0] >= learned[HISTORY][0][0] - 1e-3
+    frequencies, power = welch((periods - mean).ravel(), 16000, scaling="density")
+    low, high = (np.sqrt(8000 * power[(frequencies > a) & (frequencies < a + 1000)].mean()) for a in (300, 5000))
+    assert high == pytest.approx(0.3, rel=0.1) and low == pytest.approx(0 if high_pass else 0.3, abs=0.04)
+
+
+def test_polarity_belongs_to_the_speaker(random):
+    examples = [planted(random, sign) for sign in (1, 1, -1, 1, -1, -1)]
+    found = _speakers_spikes(Material(examples[:5], examples[5:], speakers="aaaaba"))
+    assert [spikes.sign for spikes in found] == [1, 1, 1, 1, -1, 1]
+
+
+def test_the_likelier_kind_of_marks_is_chosen(random):
+    for noise in (0.3, 5.0):
+        material = Material([planted(random, noise=noise) for _ in range(3)])
+        found = {
+            marks: ClosedLoop(voiced_order=32, unvoiced_order=8, marks=marks).train(material)[HISTORY][-1][0]
+            for marks in ("auto", "peaks", "phase")
+        }
+        assert found["auto"] == max(found["peaks"], found["phase"]) and found["peaks"] != found["phase"]
+
+
+def test_the_filters_do_not_learn_to_undo_the_notch(speech):
+    def low_gain(analysis):
+        vocoder = Vocoder(analysis)
+        example = vocoder.whole_frames(speech), vocoder.frames(vocoder.analyse(speech))
+        learned = ClosedLoop(iterations=1, marks="peaks", min_frames=20).train(Material([lambda: example]))
+        return -20 * np.log10(np.abs(np.fft.rfft(learned["inverse"][learned["table"][0]], 1024)[:3])).mean()
+
+    # A low bottom of the range leaves hardly any notch.
+    deep, shallow = (low_gain(Analysis(GRID, 400, 34, (low, 320.0), envelope="continuous")) for low in (125.0, 50.0))
+    assert deep == pytest.approx(shallow, abs=3)

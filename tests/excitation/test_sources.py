@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -8,7 +10,7 @@ from hts_py.config.layering import load_config
 from hts_py.corpus.audio import Recording, resample
 from hts_py.dsp.framing import Grid
 from hts_py.excitation import source_class, source_names
-from hts_py.excitation._pulses import pitch_phase, pulse_train
+from hts_py.excitation._pulses import pulse_train
 from hts_py.excitation.base import Frames
 from hts_py.experiments.copying import vocoder_for
 
@@ -41,13 +43,6 @@ def test_mixed_sources_are_harmonic_below_and_noisy_above(name, random):
     assert harmonicity(excitation, 200, 2500) > 0.95 > 0.35 > harmonicity(excitation, 5500, 7500)
 
 
-def test_ilpr_noise_peaks_at_the_epochs():
-    frames = steady(strength=[0.0])
-    envelope, phase = source_class("ilpr")()._noise_envelope(frames), pitch_phase(frames.f0, GRID)[0] % 1
-    assert envelope[phase < 0.05].min() > 2 * envelope[np.abs(phase - 0.5) < 0.1].max()
-    assert np.mean(envelope**2) == pytest.approx(1, rel=0.01)
-
-
 @pytest.mark.parametrize("rate", [8000, 16000, 48000])
 @pytest.mark.parametrize("name", source_names())
 def test_copy_synthesis_keeps_level_and_pitch_and_survives_silence(name, rate, speech, tmp_path, random):
@@ -69,3 +64,12 @@ def test_closed_loop_trains_on_audio_with_no_voicing(level, tmp_path, random):
     soundfile.write(tmp_path / "in.wav", random.normal(0, level, 8000), 16000)
     invoke("vocode", tmp_path / "in.wav", "-o", tmp_path / "out.wav", "--conf", "closed_loop")
     assert soundfile.read(tmp_path / "out.wav")[0].std() == pytest.approx(level, abs=0.01)
+
+
+def test_aperiodicity_follows_the_noise_in_the_recording(random):
+    source, pulses = source_class("aperiodic")(), pulse_train(steady().f0, GRID)
+    found = []
+    for level in (0.03, 1.0):
+        features = source.analyse(1000 * (pulses + random.normal(0, level, len(pulses))), steady())
+        found.append(harmonicity(source.excite(replace(steady(), features=features), {}, random), 2500, 3500))
+    assert found[0] > 0.99 and found[1] < 0.92

@@ -14,6 +14,7 @@ from hts_py import InputError, load_voice
 from hts_py.archive import load_archive, save_archive
 from hts_py.voice.htsvoice_reader import load_htsvoice
 from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.native import FORMAT_VERSION
 from hts_py.voice.trained import Delivery
 
 
@@ -74,9 +75,9 @@ def test_a_pickle_inside_a_voice_is_never_run(tmp_path):
     ],
 )
 def test_inconsistent_contents_are_refused(experiment, tmp_path, damage):
-    content = load_archive(experiment / "voice.htspy", "voice", 1)
+    content = load_archive(experiment / "voice.htspy", "voice", FORMAT_VERSION)
     damage(content)
-    save_archive(tmp_path / "v.htspy", "voice", 1, content)
+    save_archive(tmp_path / "v.htspy", "voice", FORMAT_VERSION, content)
     with pytest.raises(InputError, match="damaged"):
         load_voice(tmp_path / "v.htspy")
 
