@@ -44,6 +44,7 @@ class Point:
     settings: dict[str, Any]
     request: Request
     config: Config
+    against: str = ""  # the point that its differences are from; empty for the first
 
     @property
     def folder(self) -> str:
@@ -94,13 +95,14 @@ def read_sweep(name: str, base: Request) -> list[Point]:
     for listed, values in product(sweep.points or [{}], product(*sweep.grid.values())):
         cell = dict(zip(sweep.grid, values, strict=True))
         confs = [*_as_list(listed.get("conf")), *_as_list(cell.get("conf"))]
-        settings = {key: value for key, value in (listed | cell).items() if key != "name"}
+        settings = {key: value for key, value in (listed | cell).items() if key not in ("name", "against")}
         settings |= {"conf": confs} if "conf" in settings else {}
         shown = {key: _shown(key, value) for key, value in settings.items()}
         parts = [
             str(shown[key]) if key == "conf" else f"{key}={shown[key]}" for key in (cell if "name" in listed else shown)
         ]
         title = ", ".join([*_as_list(listed.get("name")), *parts]) or "none"
+        against = ", ".join([str(listed["against"]), *parts]) if "against" in listed else ""
         for key, _ in base.overrides:
             if key in settings:
                 raise InputError(f"{path}: varies {key}, so --set cannot fix it. Copy the sweep file and change that.")
@@ -114,9 +116,14 @@ def read_sweep(name: str, base: Request) -> list[Point]:
             corpus=None if "corpus.path" in settings else base.corpus,
         )
         try:
-            points[title] = Point(title, shown, request, request.config(Observer()))
+            points[title] = Point(title, shown, request, request.config(Observer()), against)
         except InputError as error:
             raise InputError(f"{path}: in point {title}: {error}") from None
+    for point in points.values():
+        if point.against and point.against not in points:
+            raise InputError(
+                f"{path}: {point.name} is against {point.against}, which is no point. {suggest(point.against, points)}"
+            )
     return list(points.values())
 
 
@@ -150,7 +157,13 @@ def run_sweep(points: Sequence[Point], folder: Path, observer: Observer) -> dict
         experiment.note(
             "points",
             [
-                {"name": p.name, "folder": p.folder, "settings": p.settings, "error": errors.get(p.name, "")}
+                {
+                    "name": p.name,
+                    "folder": p.folder,
+                    "settings": p.settings,
+                    "against": p.against,
+                    "error": errors.get(p.name, ""),
+                }
                 for p in points
             ],
         )

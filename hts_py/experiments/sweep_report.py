@@ -27,24 +27,27 @@ class _Row:
     link: str
     settings: dict[str, Any]
     error: str
+    against: str
     view: Any = None
     scores: dict[str, Interval | None] = field(default_factory=dict)
     differences: dict[str, Interval | None] = field(default_factory=dict)
 
 
 def _rows(folder: Path) -> list[_Row]:
-    rows = []
-    for point in read_manifest(folder)["points"]:
-        row = _Row(point["name"], f"{point['folder']}/report.html", point["settings"], point["error"])
-        rows.append(row)
+    points, rows = read_manifest(folder)["points"], {}
+    for point in points:
+        against = point.get("against") or points[0]["name"]
+        row = rows[point["name"]] = _Row(
+            point["name"], f"{point['folder']}/report.html", point["settings"], point["error"], against
+        )
         if not row.error:
-            row.view, first = ExperimentView(folder / point["folder"]), rows[0].view
+            row.view = ExperimentView(folder / point["folder"])
             row.scores = {score: score_interval(row.view.metrics, score) for score in HEADINGS}
-            if first and row is not rows[0] and first.corpus["path"] == row.view.corpus["path"]:
-                row.differences = {
-                    score: paired_difference(row.view.metrics, first.metrics, score) for score in HEADINGS
-                }
-    return rows
+    for row in rows.values():
+        other = rows[row.against].view
+        if row.view and other and other is not row.view and other.corpus["path"] == row.view.corpus["path"]:
+            row.differences = {score: paired_difference(row.view.metrics, other.metrics, score) for score in HEADINGS}
+    return list(rows.values())
 
 
 def _headings(rows: Sequence[_Row]) -> dict[str, str]:
@@ -66,8 +69,8 @@ def sweep_table(folder: Path) -> Table:
         for score in scores:
             own, gap = row.scores.get(score), row.differences.get(score)
             cells += [own and own.low, own and own.high, gap and gap.value, gap and gap.low, gap and gap.high]
-        table.append([*cells, row.error])
-    return ["point", *axes, "status", *numbers, *details, "error"], table
+        table.append([*cells, row.error, row.against])
+    return ["point", *axes, "status", *numbers, *details, "error", "against"], table
 
 
 def sweep_csv(folder: Path) -> bytes:

@@ -17,6 +17,7 @@ def test_a_sweep_shares_stages_survives_a_failed_point_and_resumes(spoken, exper
         {"name": "=plain"},
         {"name": "broken", "corpus.test_count": 99},
         {"name": "<script>", "synthesis.seed": 5},
+        {"name": "reversed", "against": "<script>"},
     ]
     (tmp_path / "s.yaml").write_text(json.dumps({"recipe": "cmu_arctic", "set": QUICK, "points": points}))
     arguments = [
@@ -29,12 +30,13 @@ def test_a_sweep_shares_stages_survives_a_failed_point_and_resumes(spoken, exper
     assert not (tmp_path / "e").exists()
 
     assert CliRunner().invoke(app, arguments).exit_code == 2
-    first, broken, last = csv.DictReader((tmp_path / "e/results.csv").read_text().splitlines())
+    first, broken, last, reverse = csv.DictReader((tmp_path / "e/results.csv").read_text().splitlines())
     assert (first["point"], first["status"], broken["status"], last["status"]) == ("'=plain", "ok", "failed", "ok")
     assert set(metrics_of(experiment)) - {"utterances"} <= set(first)
     assert float(first["mcd_db_low"]) < float(first["mcd_db"]) == pytest.approx(metrics_of(experiment)["mcd_db"])
     assert float(last["mcd_db_diff"]) == pytest.approx(0, abs=1e-5)
     assert float(last["pesq_diff"]) == pytest.approx(float(last["pesq"]) - float(first["pesq"]), abs=1e-5)
+    assert float(reverse["lsd_db_diff"]) == -float(last["lsd_db_diff"]) != 0
     page = (tmp_path / "e/report.html").read_text()
     assert "&lt;script&gt;" in page and "<script>" not in page
     assert "<script>: nothing to compute" in invoke(*arguments, "--dry-run")
@@ -58,6 +60,7 @@ def test_a_grid_is_the_product_of_its_axes(tmp_path):
         ("grid: {model.states: [3, 99]}", r"model\.states is 99"),
         ("grid: {model.sates: [3]}", r"Did you mean model\.states"),
         ("grid: {conf: [ilpr, ilpr]}", "two points"),
+        ("points: [{name: a}, {name: b, against: c}]", "against c, which is no point"),
         ("grid: {conf: [ilpr, [lsf, waveform]]}", "cannot combine"),
     ],
 )
