@@ -14,7 +14,10 @@ _KINDS = dict(zip(STREAM_ORDER, ("MCP", "LF0", "LPF"), strict=True))
 
 def htsvoice_losses(voice: TrainedVoice) -> list[str]:
     """What the format cannot hold of this voice's sound. Empty if it holds everything."""
-    return [loss for loss in (voice.vocoder.source.htsvoice_loss, "its LSF mapping" * bool(voice.mapping)) if loss]
+    losses = [voice.vocoder.source.htsvoice_loss, "its LSF mapping" * bool(voice.mapping)]
+    if voice.settings.global_variance and voice.model.global_variance:
+        losses.append("its maximum-likelihood generation" * (voice.settings.global_variance_method != "hts_engine"))
+    return [loss for loss in losses if loss]
 
 
 def _gaussians(tied: TiedStream) -> bytes:

@@ -28,6 +28,7 @@ class Settings:
     postfilter: float = 0.0
     voicing_threshold: float = 0.5
     seed: int = 0
+    global_variance_method: str = "hts_engine"
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,11 @@ class TrainedVoice:
     def generate(self, labels: Labels, durations: Array, *, global_variance: bool) -> dict[str, Array]:
         """Each stream's static features, (frames, size)."""
         states = self.model.state_sequence(self.model.answer(labels.contexts), global_variance=global_variance)
-        features = states.generate(durations, voicing_threshold=self.settings.voicing_threshold)
+        features = states.generate(
+            durations,
+            voicing_threshold=self.settings.voicing_threshold,
+            variance_method=self.settings.global_variance_method,
+        )
         if self.mapping:
             analysis = self.vocoder.analysis
             features[SPECTRUM] = self.mapping(

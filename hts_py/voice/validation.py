@@ -3,6 +3,7 @@
 import numpy as np
 
 from hts_py.errors import require
+from hts_py.hmm.generation.global_variance import METHODS
 from hts_py.hmm.trees import TiedStream
 from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.trained import TrainedVoice
@@ -49,6 +50,7 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
         _check_stream(tied, 1, len(model.questions))
         require(tied.stream.size == model.streams[name].stream.size, f"the global variance of {name} is misshapen")
         require((tied.gaussians.mean >= 0).all(), f"the global variance of {name} is negative")
+    require(voice.settings.global_variance_method in METHODS, "its method of global variance is unknown")
     if contrast := model.contrast:
         shape = (model.streams[SPECTRUM].stream.size,)
         require(contrast.centre.shape == contrast.gain.shape == shape, "its contrast is misshapen")

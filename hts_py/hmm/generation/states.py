@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hts_py.hmm.generation.global_variance import restore_variance
+from hts_py.hmm.generation.global_variance import METHODS
 from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.windows import Windows, window_mask
 from hts_py.types import Array
@@ -31,7 +31,7 @@ class StreamStates:
     voiced_weight: Array | None = None  # (states,), for a multi-space stream
     global_variance: VarianceTarget | None = None
 
-    def generate(self, durations: Array, speech: Array, voicing_threshold: float) -> Array:
+    def generate(self, durations: Array, speech: Array, voicing_threshold: float, variance_method: str) -> Array:
         """Static features (frames, size), NaN where unvoiced. `durations` (in frames) and `speech` are (states,)."""
         states = np.repeat(np.arange(len(durations)), durations)
         present = np.ones(len(states), bool)
@@ -42,7 +42,7 @@ class StreamStates:
         equations = NormalEquations.build(self.mean[states], mask * self.precision[states], self.windows)
         trajectory = equations.solve()
         if target := self.global_variance:
-            trajectory = restore_variance(
+            trajectory = METHODS[variance_method](
                 trajectory, equations, len(self.windows), speech[states], target.mean, target.variance
             )
         features = np.full((len(present), self.mean.shape[2]), np.nan)
@@ -57,7 +57,12 @@ class StateSequence:
     duration_variance: Array
     silent: Array  # (phones,): global variance leaves these alone
 
-    def generate(self, durations: Array, *, voicing_threshold: float = 0.5) -> dict[str, Array]:
+    def generate(
+        self, durations: Array, *, voicing_threshold: float = 0.5, variance_method: str = "hts_engine"
+    ) -> dict[str, Array]:
         """Each stream's likeliest static features (frames, size), given each state's frames (phones, states)."""
         speech = np.repeat(~self.silent, self.duration_mean.shape[1])
-        return {name: s.generate(durations.ravel(), speech, voicing_threshold) for name, s in self.streams.items()}
+        return {
+            name: s.generate(durations.ravel(), speech, voicing_threshold, variance_method)
+            for name, s in self.streams.items()
+        }
