@@ -69,10 +69,14 @@ global_variance:
   mdl_factor: 1
   min_occupancy: 10
 
+align:
+  test_with: own
+
 trajectory:
   enabled: false
   streams: [spectrum, log_f0]
   iterations: 5
+  update: all
   fixed_states: false
   delay: 7
   band: 4
@@ -85,6 +89,7 @@ waveform:
   enabled: false
   streams: [spectrum, log_f0]
   iterations: 5
+  update: all
   fixed_states: false
   delay: 7
   band: 4
@@ -117,6 +122,7 @@ voice:
 
 synthesis:
   global_variance: true
+  global_variance_method: hts_engine
   postfilter: 0
   voicing_threshold: 0.5
   seed: 0

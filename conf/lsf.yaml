@@ -5,3 +5,7 @@ features:
 
 global_variance:
   streams: [log_f0]
+
+voice:  # no variance is restored, whatever the recipe
+  variance_scale: 1
+  contrast: {enabled: false}

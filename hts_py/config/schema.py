@@ -123,10 +123,19 @@ class GlobalVariance(Tree):
     streams: list[Literal["spectrum", "log_f0"]] = key("The streams that get a global variance model.")
 
 
+class Align(Section):
+    test_with: Literal["own", "monophones"] = key(
+        "What aligns the test sentences. A model's own alignment flatters it, and the monophones' is the same for all."
+    )
+
+
 class Refinement(Section):
     enabled: bool = key("Run this stage.")
     streams: list[Literal["spectrum", "log_f0"]] = key("The streams to train.", min_length=1)
     iterations: int = key("Each ends with a parameter update.", ge=1, le=100)
+    update: Literal["all", "window_scales"] = key(
+        "Every mean and precision or, as a control, only one factor on the precisions of each window."
+    )
     fixed_states: bool = key("Search once at the start, and then keep the states and duration models.")
     delay: int = key("The search's delay in frames.", ge=1, le=12)
     band: int = key("Frames that a boundary may move in one search.", ge=0, le=50)
@@ -174,6 +183,9 @@ class Voice(Section):
 
 class Synthesis(Section):
     global_variance: bool = key("Generate with global variance, and with the contrast if there is one.")
+    global_variance_method: Literal["hts_engine", "likelihood"] = key(
+        "hts_engine's heuristic, which scales to the usual variance; or Toda and Tokuda's maximum likelihood."
+    )
     postfilter: float = key("The strength of the formant post-filter; 0 is off.", ge=0, le=1)
     voicing_threshold: float = key("States with a higher voiced weight are voiced.", ge=0, le=1)
     seed: int = key("Seeds the noise.", ge=0)
@@ -193,6 +205,7 @@ class Config(Section):
     monophone: Monophone
     cluster: Cluster
     global_variance: GlobalVariance
+    align: Align
     trajectory: Refinement
     waveform: Waveform
     excitation: Excitation

@@ -27,6 +27,9 @@ class Gaussians:
     def __len__(self) -> int:
         return len(self.mean)
 
+    def take(self, rows: Array) -> "Gaussians":
+        return Gaussians(self.mean[rows], self.variance[rows], self.voiced_weight[rows])
+
     def natural_parameters(self, stream: Stream) -> Array:
         """(count, width): the log density of a frame is this times the frame's statistics."""
         mean, variance = self.mean.astype(np.float64), self.variance.astype(np.float64)

@@ -32,11 +32,14 @@ log = logging.getLogger(__name__)
 
 
 def _align(
-    context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore, band: int
+    context: Context, model: AcousticModel | Monophones, segments: list[Segment], store: FeatureStore, band: int
 ) -> list[Segment]:
     if not segments:
         return []
-    parameters, tying = alignment_parameters(model, model.answer(all_contexts(segments), context.map))
+    if isinstance(model, Monophones):
+        parameters, tying = model.for_contexts(all_contexts(segments))
+    else:
+        parameters, tying = alignment_parameters(model, model.answer(all_contexts(segments), context.map))
     result = expect(Aligner.of(parameters, "viterbi", band), as_alignment(segments, store), tying, context.map)
     return realigned(segments, result.boundaries)
 
@@ -59,7 +62,8 @@ def _with_global_variance(
         for speaker, mean in speaker_variances(variances, speakers).items():
             facts[speaker][f"{name}_variance"] = float(np.exp(np.log(mean + 1e-20).mean()))
         stopping = Stopping(settings.mdl_factor, settings.min_occupancy)
-        if tied := train_global_variance(name, for_average_speaker(variances, speakers), answers, stopping):
+        variances = for_average_speaker(variances, speakers)
+        if tied := train_global_variance(name, variances, answers, stopping, context.config.model.variance_floor):
             trained[name] = replace(
                 tied, forest=tied.forest.with_questions(len(model.questions) + np.arange(len(questions)))
             )
@@ -92,7 +96,8 @@ def run(context: Context) -> None:
     band = context.config.model.band
     training = _align(context, model, segmentation.training, store, band)
     # Test utterances have had no passes in which to drift from their first segmentation.
-    test = _align(context, model, segmentation.test, store, 8 * band)
+    judge = model if context.config.align.test_with == "own" else Monophones.load(context.inputs["monophones"])
+    test = _align(context, judge, segmentation.test, store, 8 * band)
     log.info("aligned %d training and %d test utterances", len(training), len(test))
     context.problems += _mismatches(context, model, [*training, *test], store, prepared)
     Segmentation(training, test).save(context.folder)

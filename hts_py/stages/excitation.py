@@ -23,7 +23,6 @@ from hts_py.text.questions import Question
 from hts_py.types import SPECTRUM, Array, Features
 from hts_py.voice.vocoder import Vocoder
 
-_VARIANCE_FLOOR = 0.01
 _LEAST_VARIANCE = 1e-6  # so that rounding error in a constant stream grows no tree
 
 
@@ -53,7 +52,7 @@ def _tied_streams(
     stopping: Stopping,
 ) -> list[TiedStream]:
     untied = segment_statistics(Layout(tuple(streams), model.states), as_alignment(segments, store), context.map)
-    estimators = make_estimators(streams, untied, _VARIANCE_FLOOR, _LEAST_VARIANCE)
+    estimators = make_estimators(streams, untied, context.config.model.variance_floor, _LEAST_VARIANCE)
     answers = model.answer(all_contexts(segments), context.map).to_questions
     tied, _ = cluster(answers, untied, estimators, dict.fromkeys(estimators, stopping), context.map)
     return list(tied.values())

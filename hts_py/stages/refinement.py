@@ -14,6 +14,7 @@ from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.files import load_result, save_result
 from hts_py.stages.records.models import load_model, save_model
+from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment
 from hts_py.stages.records.spectra import SpectraReader
 from hts_py.trajectory.optimiser import Prior
@@ -28,9 +29,14 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
     store, origin = FeatureStore(context.inputs["features"]), load_model(context.inputs["model"])
     training = Segmentation.load(context.inputs["segmentation"]).training
     prior = Prior(settings.mean_prior, settings.precision_prior)
-    schedule = Schedule(settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior)
+    schedule = Schedule(
+        settings.streams, settings.delay, settings.band, settings.beam, settings.steps, prior, settings.update
+    )
+    estimators = Monophones.load(context.inputs["monophones"]).estimators
     answers = origin.answer(all_contexts(training), context.map).to_questions
-    trainer = TrajectoryTrainer(origin, answers, as_alignment(training, store), schedule, context.map, spectra)
+    trainer = TrajectoryTrainer(
+        origin, estimators, answers, as_alignment(training, store), schedule, context.map, spectra
+    )
     history: list[tuple[str, float]] = []
     with suppress(InputError):  # no checkpoint, or a damaged one: start afresh
         saved = load_result(context.checkpoints, "checkpoint")

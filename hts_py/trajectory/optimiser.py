@@ -1,5 +1,6 @@
 """Means and precisions that maximise the (expected) trajectory likelihood, for one dimension."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,10 +47,21 @@ def penalised(
     )
 
 
-def fit(track: Track, start: tuple[Array, Array], origin: tuple[Array, Array], prior: Prior, steps: int) -> Fit:
-    """L-BFGS from `start`. If it does not improve the objective, `start` comes back."""
+def fit(
+    track: Track,
+    start: tuple[Array, Array],
+    origin: tuple[Array, Array],
+    prior: Prior,
+    steps: int,
+    floor: Array | float = 1e-300,
+) -> Fit:
+    """L-BFGS from `start`. If it does not improve the objective, `start` comes back.
+
+    `start` and `origin` are means and precisions, (leaves, windows). No variance falls under `floor`, (windows,).
+    """
     mean, precision = start
     log_ratio = np.log(precision / origin[1])
+    highest = np.minimum(-np.log(floor) - np.log(origin[1]), _LOG_RANGE)
     counts = np.column_stack([np.bincount(track.leaves, column, len(mean)) for column in track.mask.T])
     # Each variable is measured in its own rough standard error. The last row moves a window's precisions together.
     mean_unit = 1 / np.sqrt(counts * precision / 2 + (prior.mean_frames + 1e-3) * origin[1])
@@ -59,12 +71,13 @@ def fit(track: Track, start: tuple[Array, Array], origin: tuple[Array, Array], p
     def unpack(flat: Array) -> tuple[Array, Array]:
         rows = flat.reshape(-1, mean.shape[1])
         moved = log_ratio + rows[len(mean) : -1] * ratio_unit + rows[-1] * common_unit
-        return mean + rows[: len(mean)] * mean_unit, moved.clip(-_LOG_RANGE, _LOG_RANGE)
+        return mean + rows[: len(mean)] * mean_unit, moved.clip(-_LOG_RANGE, highest)
 
     def cost(flat: Array) -> tuple[float, Array]:
         new_mean, new_ratio = unpack(flat)
         value, by_mean, by_ratio = penalised(track, origin, prior, new_mean, new_ratio)
-        by_ratio *= np.abs(new_ratio) < _LOG_RANGE
+        # At a limit, only a move back inside counts.
+        by_ratio *= ((new_ratio > -_LOG_RANGE) | (by_ratio > 0)) & ((new_ratio < highest) | (by_ratio < 0))
         return -value, -np.vstack(
             [by_mean * mean_unit, by_ratio * ratio_unit, by_ratio.sum(axis=0) * common_unit]
         ).ravel()
@@ -81,3 +94,22 @@ def fit(track: Track, start: tuple[Array, Array], origin: tuple[Array, Array], p
     mean, log_ratio = unpack(result.x)
     precision = origin[1] * np.exp(log_ratio)
     return Fit(mean, precision, before, track.evaluate(mean, precision)[0], backed_off=False)
+
+
+def fit_window_scales(tracks: Sequence[Track], mean: Array, precision: Array, steps: int) -> Array:
+    """One factor for each window (windows,), on all the precisions (leaves, windows, size), at the highest likelihood.
+
+    `tracks` has one for each dimension. An HMM counts each frame once in every window, which this alone corrects.
+    """
+    count = sum(len(track.static) for track in tracks)
+
+    def cost(log_scales: Array) -> tuple[float, Array]:
+        total, gradient = 0.0, np.zeros_like(log_scales)
+        for d, track in enumerate(tracks):
+            scaled = precision[:, :, d] * np.exp(log_scales)
+            value, _, by_precision = track.evaluate(mean[:, :, d], scaled)
+            total, gradient = total + value, gradient + (by_precision * scaled).sum(axis=0)
+        return -total / count, -gradient / count
+
+    start, limits = np.zeros(mean.shape[1]), [(-_LOG_RANGE, _LOG_RANGE)] * mean.shape[1]
+    return np.exp(minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": steps}).x)

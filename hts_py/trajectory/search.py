@@ -30,10 +30,11 @@ class Lattice:
     state_terms: Array  # (states, terms)
     duration_mean: Array  # (states,)
     duration_variance: Array
+    weights: Array  # (dimensions,): on each one's log-likelihood
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
-def _eliminate(carried: Array, local: Array, result: Array, pivots: Array) -> float:
+def _eliminate(carried: Array, local: Array, result: Array, pivots: Array, weights: Array) -> float:
     """Add one frame to a path and finish the frame before it. Returns that frame's score."""
     total = 0.0
     for d in range(len(pivots)):
@@ -46,12 +47,13 @@ def _eliminate(carried: Array, local: Array, result: Array, pivots: Array) -> fl
         result[3, d] = carried[4, d] + local[7, d] - near * b0
         result[4, d] = local[8, d] - far * b0
         pivots[d] = pivot
-        total -= b0 * b0 * inverse
-    for start in range(0, len(pivots), 16):
-        product = 1.0
-        for d in range(start, min(start + 16, len(pivots))):
-            product *= pivots[d]
-        total += np.log(product)
+        total -= weights[d] * b0 * b0 * inverse
+    product = 1.0  # one logarithm serves up to 16 pivots of the same weight
+    for d in range(len(pivots)):
+        product *= pivots[d]
+        if d % 16 == 15 or d == len(pivots) - 1 or weights[d + 1] != weights[d]:
+            total += weights[d] * np.log(product)
+            product = 1.0
     return total / 2
 
 
@@ -80,7 +82,8 @@ def _local(observed: Array, mask: Array, taps: Array, mean: Array, precision: Ar
 @njit(cache=True)
 def _search(
     observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, frame_terms: Array, state_terms: Array,
-    duration_mean: Array, duration_variance: Array, low: Array, high: Array, delay: int, beam: float, most: int,
+    duration_mean: Array, duration_variance: Array, weights: Array,
+    low: Array, high: Array, delay: int, beam: float, most: int,
 ) -> tuple[float, Array]:  # fmt: skip
     frames, states, size = len(observed), len(mean), observed.shape[2]
     first = np.searchsorted(high[1:], np.arange(frames), side="right")  # the states that each frame may be in
@@ -107,7 +110,7 @@ def _search(
                     continue
                 score = scores[old, parent] + extra[j - first[t]]
                 score += _eliminate(
-                    carried[old, paths[old, parent, 3]], local[j - first[t]], carried[new, spare], pivots
+                    carried[old, paths[old, parent, 3]], local[j - first[t]], carried[new, spare], pivots, weights
                 )
                 if step:
                     score -= (spent - duration_mean[state]) ** 2 / (2 * duration_variance[state])
@@ -130,7 +133,8 @@ def _search(
     end, best, best_score = frames % 2, 0, -np.inf
     local[0] = 0.0
     for slot in alive:
-        score = scores[end, slot] + _eliminate(carried[end, paths[end, slot, 3]], local[0], carried[1 - end, 0], pivots)
+        score = scores[end, slot]
+        score += _eliminate(carried[end, paths[end, slot, 3]], local[0], carried[1 - end, 0], pivots, weights)
         score -= (paths[end, slot, 1] - duration_mean[-1]) ** 2 / (2 * duration_variance[-1])
         if score > best_score:
             best, best_score = int(slot), score
@@ -150,5 +154,6 @@ def delayed_viterbi(
     """The log-likelihood of the best path found, durations included, and its state boundaries."""
     arrays = [np.ascontiguousarray(array, np.float64) for array in vars(lattice).values()]
     score, boundaries = _search(*arrays, band.low, band.high, delay, float(beam), most_paths)  # type: ignore[call-arg, arg-type]
-    constants = lattice.mask[:, 0].sum() * np.log(2 * np.pi) + np.log(2 * np.pi * lattice.duration_variance).sum()
+    observed = lattice.mask[:, 0].sum(axis=0) @ lattice.weights
+    constants = observed * np.log(2 * np.pi) + np.log(2 * np.pi * lattice.duration_variance).sum()
     return score - float(constants) / 2, boundaries

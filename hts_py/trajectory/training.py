@@ -4,21 +4,20 @@ Plain trajectory training is B and C with the features taken as certain.
 """
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hts_py.hmm.gaussians import sum_by_group
+from hts_py.hmm.gaussians import Estimator, sum_by_group
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training.alignment import Alignment
-from hts_py.hmm.training.schedule import make_estimators
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
 from hts_py.sequences import chunks
 from hts_py.trajectory.likelihood import Track, three_tap_windows
-from hts_py.trajectory.optimiser import Fit, fit
+from hts_py.trajectory.optimiser import Fit, fit, fit_window_scales
 from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, search_states
 from hts_py.trajectory.waveform import Spectra
 from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
@@ -28,8 +27,9 @@ log = logging.getLogger(__name__)
 _CHUNK = 12  # utterances
 
 
-def _fit(schedule: Schedule, job: tuple[Track, tuple[Array, Array], tuple[Array, Array]]) -> Fit:
-    return fit(*job, schedule.prior, schedule.steps)
+def _fit(schedule: Schedule, job: tuple[Track, tuple[Array, Array], tuple[Array, Array], Array]) -> Fit:
+    track, start, origin, floor = job
+    return fit(track, start, origin, schedule.prior, schedule.steps, floor)
 
 
 class TrajectoryTrainer:
@@ -38,6 +38,7 @@ class TrajectoryTrainer:
     def __init__(
         self,
         origin: AcousticModel,
+        estimators: Mapping[str, Estimator],  # the HMMs', whose variance floors hold here too
         answers: Array,
         alignment: Alignment,
         schedule: Schedule,
@@ -45,6 +46,7 @@ class TrajectoryTrainer:
         spectra: Callable[[int], Spectra] | None = None,
     ) -> None:
         self.origin = self.model = origin
+        self.estimators = estimators
         self.alignment, self.schedule, self.map, self.spectra = alignment, schedule, map_function, spectra
         self.boundaries = list(alignment.boundaries)
         tables = {tied.stream.name: tied.forest.leaves(answers) for tied in (*origin.streams.values(), origin.duration)}
@@ -74,7 +76,7 @@ class TrajectoryTrainer:
         ]
 
     def _step_b(self, items: list[Item]) -> list[Item]:
-        streams = [self.model.streams[name] for name in self.schedule.streams]
+        streams = [tied for tied in self.model.streams.values() if tied.stream.weight]
         scores, found, kept = zip(
             *self._over(partial(search_states, streams, self.model.duration, self.schedule), items), strict=True
         )
@@ -85,37 +87,54 @@ class TrajectoryTrainer:
         )
         return [replace(item, boundaries=new) for item, new in zip(items, found, strict=True)]
 
-    def _train_stream(self, name: str, items: list[Item]) -> tuple[TiedStream, float]:
-        tied = self.model.streams[name]
+    def _tracks(self, name: str, items: list[Item]) -> list[Track]:
+        """The whole corpus, one for each dimension, without its unvoiced frames."""
+        windows = self.model.streams[name].stream.windows
         static = np.vstack([item.static[name] for item in items])
         present = ~np.isnan(static[:, 0])
-        if not present.any():
-            return tied, 0.0
-        masks = [window_mask(~np.isnan(item.static[name][:, 0]), tied.stream.windows) for item in items]
-        mask = np.vstack(masks)[present]
+        mask = np.vstack([window_mask(~np.isnan(item.static[name][:, 0]), windows) for item in items])[present]
         leaves = np.concatenate([item.frame_leaves(name) for item in items])[present].astype(np.int32)
         spread = None
         if name == SPECTRUM and any(item.spread is not None for item in items):
             certain = np.zeros((max(item.boundaries[-1] for item in items), mask.shape[1], static.shape[1]), np.float32)
             spread = np.concatenate([certain[: i.boundaries[-1]] if i.spread is None else i.spread for i in items])
-        taps = three_tap_windows(tied.stream.windows)
-        now, origin = tied.by_window(), self.origin.streams[name].by_window()
-        jobs = [
-            (
-                Track(static[present, d], leaves, mask, taps, None if spread is None else spread[:, :, d]),
-                (now[0][:, :, d], now[1][:, :, d]),
-                (origin[0][:, :, d], origin[1][:, :, d]),
-            )
+        taps = three_tap_windows(windows)
+        return [
+            Track(static[present, d], leaves, mask, taps, None if spread is None else spread[:, :, d])
             for d in range(static.shape[1])
         ]
-        fits: list[Fit] = list(self.map(partial(_fit, self.schedule), jobs))
+
+    def _fit_dimensions(self, name: str, tracks: list[Track]) -> list[Fit]:
+        (mean, precision), origin = self.model.streams[name].by_window(), self.origin.streams[name].by_window()
+        floor = self.estimators[name].floor.reshape(mean.shape[1:])
+        starts = [(mean[:, :, d], precision[:, :, d]) for d in range(len(tracks))]
+        if self.schedule.update == "all":
+            jobs = [(t, starts[d], (origin[0][:, :, d], origin[1][:, :, d]), floor[:, d]) for d, t in enumerate(tracks)]
+            return list(self.map(partial(_fit, self.schedule), jobs))
+        scales = fit_window_scales(tracks, mean, precision, self.schedule.steps)
+        log.info(
+            "%s: precisions are %s times the HMM's", name, (scales * np.median(precision / origin[1], (0, 2))).round(2)
+        )
+        fits = []
+        for track, start, least in zip(tracks, starts, floor.T, strict=True):
+            scaled = start[0], np.minimum(start[1] * scales, 1 / least)
+            fits.append(Fit(*scaled, track.evaluate(*start)[0], track.evaluate(*scaled)[0], backed_off=False))
+        return fits
+
+    def _train_stream(self, name: str, items: list[Item]) -> tuple[TiedStream, float]:
+        """Step C for one stream. Also returns its log-likelihood for each frame of the corpus."""
+        tied, tracks = self.model.streams[name], self._tracks(name, items)
+        if not (present := len(tracks[0].static)):
+            return tied, 0.0
+        fits = self._fit_dimensions(name, tracks)
         if failed := sum(found.backed_off for found in fits):
             log.warning("%s: the update failed in %d dimensions, which keep their parameters", name, failed)
         before, after = sum(found.before for found in fits), sum(found.after for found in fits)
-        log.info("C: %s log-likelihood from %.3f to %.3f a frame", name, before / len(leaves), after / len(leaves))
+        log.info("C: %s log-likelihood from %.3f to %.3f a frame", name, before / present, after / present)
         mean = np.stack([found.mean for found in fits], axis=2).reshape(len(tied.gaussians), -1)
         precision = np.stack([found.precision for found in fits], axis=2).reshape(mean.shape)
-        return replace(tied, gaussians=replace(tied.gaussians, mean=mean, variance=1 / precision)), after / len(static)
+        gaussians = replace(tied.gaussians, mean=mean, variance=1 / precision)
+        return replace(tied, gaussians=gaussians), after / sum(int(item.boundaries[-1]) for item in items)
 
     def _train_durations(self, items: list[Item]) -> TiedStream:
         tied = self.model.duration
@@ -123,8 +142,7 @@ class TrajectoryTrainer:
             np.concatenate([np.diff(item.boundaries) for item in items]).reshape(-1, tied.stream.size)
         )
         statistics = sum_by_group(rows, np.concatenate([item.leaves[DURATION] for item in items]), len(tied.gaussians))
-        estimator = make_estimators([tied.stream], {DURATION: statistics}, 0.01)[DURATION]
-        return replace(tied, gaussians=estimator.estimate(statistics))
+        return replace(tied, gaussians=self.estimators[DURATION].estimate(statistics))
 
     def iterate(self, steps: str) -> float:
         """Run steps such as "ABC" in order. Returns the log-likelihood per frame after the last C, or 0 with none."""

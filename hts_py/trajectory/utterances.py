@@ -1,7 +1,7 @@
 """Steps A and B, which work on one utterance at a time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -25,6 +25,7 @@ class Schedule:
     beam: float
     steps: int
     prior: Prior
+    update: str = "all"  # or "window_scales"
 
 
 @dataclass(frozen=True)
@@ -66,29 +67,34 @@ def estimate_cepstra(
     return results
 
 
-def _lattice(streams: Sequence[TiedStream], duration: TiedStream, item: Item) -> Lattice:
-    windows, states = max(len(tied.stream.windows) for tied in streams), len(item.boundaries) - 1
+def build_lattice(streams: Sequence[TiedStream], trained: Sequence[str], duration: TiedStream, item: Item) -> Lattice:
+    """Each stream counts by its weight, as in the HMMs' alignment. Those that are not `trained` stay plain HMMs."""
+    windows = max(len(tied.stream.windows) for tied in streams if tied.stream.name in trained)
+    weights, states = [], len(item.boundaries) - 1
     parts: list[list[Array]] = []
     frame_terms, state_terms = [np.zeros((item.boundaries[-1], 1))], [np.zeros((states, 1))]
     for tied in streams:
         stream, static, leaves = tied.stream, item.static[tied.stream.name], item.leaves[tied.stream.name]
+        if stream.name not in trained:
+            frame_terms.append(stream.weight * stream.statistics(static))
+            state_terms.append(tied.gaussians.take(leaves).natural_parameters(stream))
+            continue
+        weights += [stream.weight] * stream.size
         present = ~np.isnan(static[:, 0])
         mask = np.repeat(window_mask(present, stream.windows)[:, :, None], stream.size, axis=2)
-        mean, precision = (array[leaves] for array in tied.by_window())
+        mean, precision = replace(tied, gaussians=tied.gaussians.take(leaves)).by_window()
         taps = np.repeat(three_tap_windows(stream.windows).T[:, :, None], stream.size, axis=2)
         arrays = [apply_windows(np.nan_to_num(static), stream.windows), mask, taps, mean, precision]
         parts.append([np.pad(array, ((0, 0), (0, windows - len(stream.windows)), (0, 0))) for array in arrays])
         if stream.multi_space:
             weight = tied.gaussians.voiced_weight[leaves, 0]
-            frame_terms.append(np.column_stack([present, ~present]))
+            frame_terms.append(stream.weight * np.column_stack([present, ~present]))
             state_terms.append(np.log(np.column_stack([weight, 1 - weight])))
         if stream.name == SPECTRUM and item.spread is not None:
-            frame_terms.append((item.spread * mask).reshape(len(mask), -1))
+            frame_terms.append(stream.weight * (item.spread * mask).reshape(len(mask), -1))
             state_terms.append(-precision.reshape(states, -1) / 2)
     observed, mask, taps, mean, precision = (np.concatenate(arrays, axis=2) for arrays in zip(*parts, strict=True))
-    durations = (
-        array[item.leaves[DURATION]].ravel() for array in (duration.gaussians.mean, duration.gaussians.variance)
-    )
+    durations = duration.gaussians.take(item.leaves[DURATION])
     return Lattice(
         observed,
         mask,
@@ -97,7 +103,9 @@ def _lattice(streams: Sequence[TiedStream], duration: TiedStream, item: Item) ->
         precision,
         np.hstack(frame_terms),
         np.hstack(state_terms),
-        *durations,
+        durations.mean.ravel(),
+        durations.variance.ravel(),
+        np.array(weights),
     )
 
 
@@ -106,7 +114,7 @@ def search_states(
 ) -> list[tuple[float, Array, bool]]:
     results = []
     for item in items:
-        lattice = _lattice(streams, duration, item)
+        lattice = build_lattice(streams, schedule.streams, duration, item)
         old = delayed_viterbi(lattice, Band.around(item.boundaries, 0), delay=1, beam=0, most_paths=1)
         new = delayed_viterbi(
             lattice, Band.around(item.boundaries, schedule.band), delay=schedule.delay, beam=schedule.beam

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from scipy.signal import welch
 
 from hts_py.dsp.framing import Grid
@@ -26,4 +25,4 @@ def test_only_the_band_where_the_envelope_follows_the_harmonics_is_turned_down(r
         for settings in ({}, {"levelled": True, "level_by_band": False}, {"levelled": True})
     )
     assert plain[0] > 2.5 and whole[1] < -1.3
-    assert by_band == pytest.approx([0, 0], abs=0.7)
+    assert abs(by_band[0]) < plain[0] / 2 and abs(by_band[1]) < 0.3

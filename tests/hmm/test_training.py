@@ -95,3 +95,13 @@ def test_every_split_is_the_best_by_direct_calculation(random):
             pending += [(no, rows & ~answers[:, question]), (yes, rows & answers[:, question])]
     assert len(tree.nodes) > 8
     assert grow_tree(answers, statistics, estimator, Stopping(0, 1, max_leaves=5)).leaf_counts.tolist() == [5]
+
+
+@pytest.mark.parametrize(("margin", "splits"), [(0.99, 1), (1.01, 0)])
+def test_mdl_stops_where_a_split_no_longer_pays_for_its_parameters(random, margin, splits):
+    answers, values, statistics, estimator = contexts(random, 0.3)
+    groups = [values[answers[:, 3]], values[~answers[:, 3]], values]
+    yes, no, whole = (norm.logpdf(rows, rows.mean(0), rows.std(0)).sum() for rows in groups)
+    price = 4 / 2 * np.log(600)  # two means and two variances
+    stopping = Stopping(mdl_factor=margin * (yes + no - whole) / price)
+    assert len(grow_tree(answers[:, 3:4], statistics, estimator, stopping).nodes) == splits

@@ -100,6 +100,7 @@ def test_search_with_a_long_delay_equals_exhaustive_search(states, spare, seed):
     mean, precision = random.normal(size=(states, 3, 2)), random.uniform(0.3, 3, (states, 3, 2))
     terms = random.normal(size=(frames, 2)), random.normal(size=(states, 2))
     lengths, variances = random.uniform(1, 4, states), random.uniform(1, 4, states)
+    weights = random.choice([0.2, 1.0, 3.0], 2)
 
     def score(path):
         owner = np.repeat(np.arange(states), np.diff(path))
@@ -107,12 +108,20 @@ def test_search_with_a_long_delay_equals_exhaustive_search(states, spare, seed):
         for d, keep in enumerate(present.T):
             if keep.any():
                 model = gaussian(mask[keep, :, d], mean[owner[keep], :, d], precision[owner[keep], :, d])
-                total += multivariate_normal(*model).logpdf(static[keep, d])
+                total += weights[d] * multivariate_normal(*model).logpdf(static[keep, d])
         return total
 
     best = max(([0, *inner, frames] for inner in combinations(range(1, frames), states - 1)), key=score)
     lattice = Lattice(
-        apply_windows(static, WINDOWS), mask, TAPS[:, :, None].repeat(2, 2), mean, precision, *terms, lengths, variances
+        apply_windows(static, WINDOWS),
+        mask,
+        TAPS[:, :, None].repeat(2, 2),
+        mean,
+        precision,
+        *terms,
+        lengths,
+        variances,
+        weights,
     )
     band = Band.around(spread_states(np.array([frames]), frames, states), frames)
     value, path = delayed_viterbi(lattice, band, delay=12, beam=1e9)

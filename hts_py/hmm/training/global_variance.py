@@ -35,14 +35,16 @@ def for_average_speaker(variances: Array, speakers: Sequence[str]) -> Array:
     return variances * np.array([average / np.maximum(means.get(name, average), 1e-20) for name in speakers])
 
 
-def train_global_variance(name: str, variances: Array, answers: Array, stopping: Stopping) -> TiedStream | None:
+def train_global_variance(
+    name: str, variances: Array, answers: Array, stopping: Stopping, floor_scale: float
+) -> TiedStream | None:
     """Cluster utterance variances (utterances, size) by the answers about each utterance."""
     usable = ~np.isnan(variances[:, 0])
     if not usable.any():
         return None
     stream = Stream(name, variances.shape[1])
     statistics = stream.statistics(variances[usable])
-    estimator = Estimator.from_totals(stream, statistics.sum(axis=0), 0.01)
+    estimator = Estimator.from_totals(stream, statistics.sum(axis=0), floor_scale)
     tree = grow_tree(answers[usable], statistics, estimator, stopping)
     pooled = sum_by_group(statistics, tree.leaves(answers[usable])[:, 0], int(tree.leaf_counts[0]))
     return TiedStream(stream, tree, estimator.estimate(pooled))

@@ -11,6 +11,7 @@ from hts_py.files import write_atomically
 from hts_py.hmm.trees import TiedStream
 from hts_py.mapping.repository import LsfMapping
 from hts_py.plain import from_plain
+from hts_py.problems import Problem
 from hts_py.sequences import grouped
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
@@ -19,6 +20,7 @@ from hts_py.stages.records.files import load_result
 from hts_py.stages.records.models import load_model
 from hts_py.stages.records.segmentation import Segmentation
 from hts_py.stages.voice.finishing import level_change, with_short_silences, with_variance
+from hts_py.types import SPECTRUM
 from hts_py.voice.htsvoice_writer import htsvoice_bytes, htsvoice_losses
 from hts_py.voice.native import save_native
 from hts_py.voice.trained import Settings, TrainedVoice
@@ -36,6 +38,9 @@ def run(context: Context) -> None:
     source = load_result(context.inputs["source"], "source") if "source" in context.inputs else {}
     own_streams = {tied.stream.name: tied for tied in from_plain(list[TiedStream], source.get("streams", []))}
     speakers = grouped(training, lambda segment: prepared.utterances[segment.utterance].speaker)
+    if config.voice.variance_scale != 1 and not (config.voice.contrast.enabled or SPECTRUM in model.global_variance):
+        message = "voice.variance_scale has nothing to scale. Enable voice.contrast, or the spectrum's global variance."
+        context.problems.append(Problem("unused setting", message))
     model = with_variance(model, config.voice, speakers.values(), store, context.map)
     model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)
     model = replace(model, streams=model.streams | own_streams).compact()

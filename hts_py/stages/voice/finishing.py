@@ -50,12 +50,13 @@ def with_variance(
 ) -> AcousticModel:
     """Scale the spectrum's global variance, or put a contrast in its place. `speakers` holds each one's sentences."""
     others = dict(model.global_variance)
-    if not (tied := others.pop(SPECTRUM, None)):
-        return model
+    tied = others.pop(SPECTRUM, None)
     if not settings.contrast.enabled:
+        if not tied:
+            return model
         tied = replace(tied, gaussians=replace(tied.gaussians, mean=tied.gaussians.mean * settings.variance_scale))
         return replace(model, global_variance=model.global_variance | {SPECTRUM: tied})
-    size, weight = tied.stream.size, settings.contrast.dynamic_weight
+    size, weight = model.streams[SPECTRUM].stream.size, settings.contrast.dynamic_weight
     quickened = replace(model, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded
     measure = partial(_moments, quickened, store)
     by_speaker = [
