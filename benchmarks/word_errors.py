@@ -4,7 +4,6 @@ The sentences are for choosing settings. A model wrote them, short and hard to g
 set. Needs the recognition extra: tools/install.sh recognition
 """
 
-import re
 import sys
 from pathlib import Path
 
@@ -13,37 +12,17 @@ import soxr
 from joblib import Parallel, delayed
 
 from hts_py import load_voice
+from hts_py.evaluation.audio import RATE
+from hts_py.evaluation.audio.words import word_errors
 
-RATE = 16000
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
-
-
-def mistakes(spoken: str, recognised: str) -> tuple[int, int]:
-    """The fewest substitutions, insertions and deletions, and the number of words spoken."""
-    wanted, got = (np.array(re.findall(r"[\w']+", text.lower()), str) for text in (spoken, recognised))
-    steps = np.arange(len(got) + 1)
-    costs = steps
-    for word in wanted:
-        without_insertions = np.minimum(costs + 1, np.append(np.inf, costs[:-1] + (got != word)))
-        costs = np.minimum.accumulate(without_insertions - steps) + steps
-    return int(costs[-1]), len(wanted)
 
 
 def measure(path: str) -> np.ndarray:
     """(sentences, 2): mistakes and words."""
-    from pocketsphinx import Decoder  # its class cannot be sent to a worker
-
-    voice, recogniser, random = load_voice(path), Decoder(loglevel="FATAL"), np.random.default_rng(0)
-    counts = []
-    for sentence in SENTENCES:
-        audio = np.pad(soxr.resample(voice.say(sentence), voice.sample_rate, RATE), RATE // 4)
-        # A faint noise floor, since the recogniser has never met digital silence.
-        audio = 16000 * audio / np.abs(audio).max() + 4 * random.standard_normal(len(audio))
-        recogniser.start_utt()
-        recogniser.process_raw(audio.astype(np.int16).tobytes(), full_utt=True)
-        recogniser.end_utt()
-        counts.append(mistakes(sentence, getattr(recogniser.hyp(), "hypstr", "")))
-    return np.array(counts)
+    voice = load_voice(path)
+    errors = [word_errors(text, soxr.resample(voice.say(text), voice.sample_rate, RATE)) for text in SENTENCES]
+    return np.array([(mean.total, mean.count) for mean in errors])
 
 
 def main(paths: list[str]) -> None:

@@ -129,6 +129,8 @@ synthesis:
 
 evaluate:
   waveform_likelihood: false
+  scores: []
+  folders: [free, aligned, copy]
 
 parallel:
   backend: local

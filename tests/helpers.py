@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 from hts_py.cli.main import app
 from hts_py.config import shipped
+from hts_py.evaluation.extras import missing_extra
 from hts_py.hmm.windows import window_matrix
 
 SENTENCES = (shipped.RECIPES / "demo" / "sentences.txt").read_text().splitlines()
@@ -34,6 +35,10 @@ DEBIAN_VOICE = Path("/usr/share/festival/voices/us/cmu_us_slt_arctic_hts/hts/cmu
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs the program {program}")
+
+
+def needs_extra(group):
+    return pytest.mark.skipif(bool(missing_extra(group)), reason=f"{group} {missing_extra(group)}")
 
 
 def invoke(*arguments):

@@ -51,11 +51,9 @@ def sweep(
     from hts_py.experiments.sweep_report import sweep_table
 
     headings, rows = sweep_table(folder)
-    shown = [
-        headings.index(name)
-        for name in ("point", "status", "mcd_db", "audio_mcd_db", "f0_rmse_hz", "pesq")
-        if name in headings
-    ]
+    scores = ("mcd_db", "audio_mcd_db", "f0_rmse_hz", "pesq", "free_wer", "free_opinion", "free_likeness")
+    shown = [headings.index(name) for name in ("point", "status", *scores) if name in headings]
+    shown = [column for column in shown if any(row[column] is not None for row in rows)]
     print_table([headings[i] for i in shown], [[row[i] for i in shown] for row in rows])
     console.print(f"\nSweep: {folder}\n  {folder / 'results.csv'}\n  {folder / 'report.html'}")
     for name, error in failures.items():

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from hts_py.cli import cleaning, experiments, formants, speak, train, voices
+from hts_py.cli import cleaning, experiments, formants, score, speak, train, voices
 from hts_py.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (speak.say, speak.synth, speak.vocode, train.check, train.align, 
 app.command(epilog=experiments.sweep_catalogue())(experiments.sweep)
 for other in (experiments.report, experiments.listen, experiments.listen_score, formants.formants, cleaning.clean):
     app.command()(other)
+app.command()(score.score)
 app.add_typer(formants.synthesizer, name="formant-synth")
 
 

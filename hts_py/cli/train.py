@@ -58,6 +58,7 @@ def _print_warnings(outcome: "Outcome") -> None:
 
 def _summarise(outcome: "Outcome") -> None:
     from hts_py.cli.terminal import console, print_table
+    from hts_py.evaluation.extras import missing_extra
     from hts_py.evaluation.headings import HEADINGS
     from hts_py.files import read_json
 
@@ -67,7 +68,11 @@ def _summarise(outcome: "Outcome") -> None:
         scores = read_json(folder / "metrics.json")
         heading = f"{scores['test_utterances']} test and {scores['train_utterances']} training sentences"
         print_table([heading, ""], [(title, scores[name]) for name, title in HEADINGS.items() if name in scores])
-        console.print("Lower is better, but for PESQ and likelihoods (higher) and ratios (1).")
+        console.print(
+            "Lower is better, but for PESQ, predictions, correlations and likelihoods (higher) and ratios (1)."
+        )
+        if scores["pesq"] is None and (missing := missing_extra("pesq")):
+            console.print(f"PESQ {missing}")
     console.print(f"\nExperiment: {folder}")
     for name, meaning in _OUTPUTS.items():
         if (folder / name).exists():

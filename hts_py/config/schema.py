@@ -193,6 +193,12 @@ class Synthesis(Section):
 
 class Evaluate(Section):
     waveform_likelihood: bool = key("Also score the waveform's likelihood, on the test and 25 training sentences.")
+    scores: list[Literal["distortion", "words", "opinion", "likeness"]] = key(
+        "Further scores, as `hts-py score` gives them: `distortion`, `words`, `opinion`, `likeness`."
+    )
+    folders: list[Literal["free", "aligned", "copy", "natural"]] = key(
+        "The folders under `wav` that get those scores: `free`, `aligned`, `copy`, `natural`.", min_length=1
+    )
 
 
 class Config(Section):

@@ -49,8 +49,8 @@ def _speech_channel(channels: Array) -> int:
     return int(np.argmax(brightness >= brightness.max() / 3))
 
 
-def read_native(recording: Recording, *, max_seconds: float = 3600.0) -> tuple[Array, int]:
-    """Samples without their DC offset, and the file's own rate."""
+def read_native(recording: Recording, *, max_seconds: float = 3600.0, keep_offset: bool = False) -> tuple[Array, int]:
+    """Samples, without their DC offset unless it is kept, and the file's own rate."""
     path = recording.path
     try:
         with _open(recording) as file:
@@ -77,7 +77,7 @@ def read_native(recording: Recording, *, max_seconds: float = 3600.0) -> tuple[A
         raise InputError(f"{path}: has no channel {recording.channel}. Correct corpus.channel.")
     index = 0 if channels.shape[1] == 1 else recording.channel - 1 if recording.channel else _speech_channel(channels)
     samples = channels[:, index]
-    return (samples - samples.mean()) * (FULL_SCALE * recording.gain), rate
+    return (samples - (0 if keep_offset else samples.mean())) * (FULL_SCALE * recording.gain), rate
 
 
 def resample(samples: Array, rate: int, new_rate: int) -> Array:

@@ -9,11 +9,34 @@ STANDARD = {
     "audio_mcd_db": "From the audio: distortion (dB)",
     "audio_gv_ratio": "From the audio: global variance ratio",
     "lsd_db": "Log spectral distance (dB)",
+    "periodicity_error": "Band periodicity error",
     "pesq": "PESQ",
     "copy_lsd_db": "Copy synthesis: log spectral distance (dB)",
+    "copy_periodicity_error": "Copy synthesis: band periodicity error",
     "copy_pesq": "Copy synthesis: PESQ",
 }
-HEADINGS = STANDARD | {
+# What `hts-py score` measures, by group.
+AUDIO_SCORES = {
+    "distortion": {
+        "mcd_db": "Distortion after time warping (dB)",
+        "gv_ratio": "Variance ratio",
+        "f0_rmse_cents": "F0 RMSE (cents)",
+        "f0_correlation": "F0 correlation",
+        "vuv_error": "Voicing error after time warping",
+    },
+    "pesq": {"pesq": "PESQ"},
+    "words": {"wer": "Word error rate"},
+    "opinion": {"opinion": "Predicted opinion (1 to 5)"},
+    "likeness": {"likeness": "Predicted likeness to the speaker"},
+}
+_FOLDERS = {"free": "Free synthesis", "aligned": "Aligned synthesis", "copy": "Copy synthesis", "natural": "Recordings"}
+_REQUESTED = {
+    f"{folder}_{name}": f"{title}: {heading}"
+    for group in ("distortion", "words", "opinion", "likeness")
+    for folder, title in _FOLDERS.items()
+    for name, heading in AUDIO_SCORES[group].items()
+}
+_OF_SOME_SYSTEMS = {
     "waveform_loglik_train": "Waveform log-likelihood a frame, training",
     "waveform_loglik_test": "Waveform log-likelihood a frame, test",
     "unstable_extracted": "Unstable frames, extracted",
@@ -21,3 +44,4 @@ HEADINGS = STANDARD | {
     "frame_distance_extracted_db": "Distance between frames, extracted (dB)",
     "frame_distance_generated_db": "Distance between frames, generated (dB)",
 }
+HEADINGS = STANDARD | _REQUESTED | _OF_SOME_SYSTEMS

@@ -37,6 +37,8 @@ def _resampled(sentences: Sentences, names: Sequence[str], score: str) -> Array:
     draws = np.vstack(
         [np.arange(len(names)), np.random.default_rng(0).integers(len(names), size=(_RESAMPLES, len(names)))]
     )
+    if sentences[names[0]][score].get("geometric"):
+        return np.exp((np.log(values) * counts)[draws].sum(axis=1) / counts[draws].sum(axis=1))
     power = 2 if "rmse" in score else 1
     return ((values**power * counts)[draws].sum(axis=1) / counts[draws].sum(axis=1)) ** (1 / power)
 

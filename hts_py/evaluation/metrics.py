@@ -7,18 +7,22 @@ import numpy as np
 
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid, frame, periodogram
+from hts_py.evaluation.audio import RATE
+from hts_py.evaluation.extras import missing_extra
 from hts_py.types import Array
-
-PESQ_RATE = 16000
 
 
 @dataclass(frozen=True)
 class Mean:
-    """A sum over `count` items, so that utterances pool by their length. `root` marks a mean of squares."""
+    """A sum over `count` items, so that utterances pool by their length.
+
+    `root` marks a sum of squares, and `geometric` a sum of logarithms.
+    """
 
     total: float
     count: int
     root: bool = False
+    geometric: bool = False
 
     @classmethod
     def of(cls, values: Array | Sequence[float], *, root: bool = False) -> "Mean":
@@ -26,11 +30,19 @@ class Mean:
 
     @property
     def value(self) -> float | None:
-        return (self.total / self.count) ** (0.5 if self.root else 1) if self.count else None
+        if not self.count:
+            return None
+        mean = self.total / self.count
+        return float(np.exp(mean)) if self.geometric else mean ** (0.5 if self.root else 1)
+
+    def as_json(self) -> dict[str, float | None]:
+        """A sentence's entry in metrics.json."""
+        return {"value": self.value, "count": self.count, **({"geometric": True} if self.geometric else {})}
 
 
 def pool(means: Sequence[Mean]) -> Mean:
-    return Mean(sum(mean.total for mean in means), sum(mean.count for mean in means), any(m.root for m in means))
+    total, count = sum(mean.total for mean in means), sum(mean.count for mean in means)
+    return Mean(total, count, any(mean.root for mean in means), any(mean.geometric for mean in means))
 
 
 def mel_cepstral_distortion(recorded: Array, generated: Array) -> Mean:
@@ -47,8 +59,8 @@ def global_variance_ratio(recorded: Array, generated: Array) -> Mean:
 
 
 def common_cepstra(samples: Array, speech: Array, grid: Grid) -> Array:
-    """One analysis of audio at `PESQ_RATE`, for comparing systems whose own features differ. `speech` is on `grid`."""
-    analysis = Analysis(Grid(PESQ_RATE, 80, 0.42), 400, 24, (60.0, 500.0), envelope="world")
+    """One analysis of audio at `RATE`, for comparing systems whose own features differ. `speech` is on `grid`."""
+    analysis = Analysis(Grid(RATE, 80, 0.42), 400, 24, (60.0, 500.0), envelope="world")
     cepstra = analysis.spectrum(samples * (16384 / (np.abs(samples).max() + 1e-9)), analysis.f0(samples))
     owners = ((np.arange(len(cepstra)) + 0.5) * analysis.grid.seconds / grid.seconds).astype(np.int64)
     return cepstra[speech[np.minimum(owners, len(speech) - 1)]]
@@ -77,15 +89,17 @@ def log_spectral_distance(recorded: Array, synthesized: Array, speech: Array, gr
 
 
 def wideband_pesq(recorded: Array, synthesized: Array) -> Mean:
-    """ITU-T P.862.2, of audio at `PESQ_RATE`. Empty where it is undefined."""
+    """ITU-T P.862.2, of audio at `RATE`. Empty where it is undefined, and without the pesq extra."""
+    if missing_extra("pesq"):
+        return Mean.of([])
     from pesq import PesqError, pesq
 
     # The reference code overruns its buffers on long recordings, so those are scored in pieces.
-    pieces = -(-len(recorded) // (15 * PESQ_RATE))
+    pieces = -(-len(recorded) // (15 * RATE))
     scores = []
     for x, y in zip(np.array_split(recorded, pieces), np.array_split(synthesized, pieces), strict=True):
         try:
-            scores += [pesq(PESQ_RATE, x, y, "wb")] if x.any() and y.any() else []
+            scores += [pesq(RATE, x, y, "wb")] if x.any() and y.any() else []
         except (PesqError, ValueError):
             continue  # too short, or no speech in it
     return Mean.of([np.mean(scores)] if scores else [])

@@ -1,36 +1,19 @@
 """Listening tests on disk: from experiments or folders of audio to a page, and from answer files to tables."""
 
 import json
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 from hts_py.corpus.audio import Recording, read_native, resample, wav_bytes
-from hts_py.corpus.transcripts import AUDIO_SUFFIXES
-from hts_py.engine.experiment_folder import MANIFEST
 from hts_py.errors import InputError
 from hts_py.evaluation.listening import LISTENING_FORMAT, build_test
 from hts_py.evaluation.listening_scores import Answer, decode_answers, score_answers
 from hts_py.evaluation.tables import Table
+from hts_py.experiments.audio_folders import audio_in
 from hts_py.experiments.report import ExperimentView
 from hts_py.files import read_text, write_atomically, write_json
 
 MAX_TRIALS = 2000
-
-
-def _recordings(folder: Path, kind: str) -> dict[str, Path]:
-    audio = folder / "wav" if (folder / "wav").is_dir() else folder
-    if (folder / MANIFEST).is_file():
-        audio = folder / "wav" / kind
-    paths = sorted(audio.iterdir()) if audio.is_dir() else []
-    found = {
-        unicodedata.normalize("NFC", p.stem): p
-        for p in paths
-        if p.suffix.lower() in AUDIO_SUFFIXES and p.name[0] != "."
-    }
-    if not found:
-        raise InputError(f"{audio}: holds no audio. Name an experiment folder, or a folder of WAV files.")
-    return found
 
 
 def _named(systems: Sequence[str]) -> dict[str, Path]:
@@ -58,8 +41,8 @@ def write_test(
     named = _named(systems)
     if kind != "mos" and len(named) < 2:
         raise InputError(f"an {kind.upper()} test compares systems. Give at least two.")
-    files = [_recordings(path, "free") for path in named.values()] + (
-        [_recordings(reference, "natural")] if reference else []
+    files = [audio_in(path, "free") for path in named.values()] + (
+        [audio_in(reference, "natural")] if reference else []
     )
     shared = [name for name in files[0] if all(name in other for other in files)][:sentences]
     if not shared:

@@ -17,6 +17,7 @@ from hts_py.engine.planning import Plan, fingerprint, make_plan
 from hts_py.engine.runner import Outcome, Runner
 from hts_py.engine.source_code import SourceTree
 from hts_py.errors import InputError
+from hts_py.evaluation.extras import refuse_missing_extras
 from hts_py.experiments.corpus_location import locate_corpus, refuse_writing_in_corpus
 from hts_py.stages.graph import GRAPH
 
@@ -101,6 +102,8 @@ class Request:
         span, config = GRAPH.span(self.stage, self.stop_stage), self.config(observer)
         folder, config_text = self.folder(config), dump_config(config)
         refuse_writing_in_corpus(config, self.data, folder)
+        if GRAPH.position("evaluate") in span:
+            refuse_missing_extras(config.evaluate.scores)
         plan = self.plan(config)
         forced = self._forced(span, plan)
         with (

@@ -20,6 +20,7 @@ from hts_py.engine.experiment_folder import open_experiment
 from hts_py.engine.observer import Observer
 from hts_py.engine.store import Slot
 from hts_py.errors import InputError, suggest
+from hts_py.evaluation.extras import refuse_missing_extras
 from hts_py.experiments.corpus_location import refuse_writing_in_corpus
 from hts_py.experiments.request import Request
 
@@ -117,6 +118,7 @@ def read_sweep(name: str, base: Request) -> list[Point]:
         )
         try:
             points[title] = Point(title, shown, request, request.config(Observer()), against)
+            refuse_missing_extras(points[title].config.evaluate.scores)
         except InputError as error:
             raise InputError(f"{path}: in point {title}: {error}") from None
     for point in points.values():

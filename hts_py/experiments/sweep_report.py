@@ -101,5 +101,6 @@ def sweep_report(folder: Path, sentences: int = 3) -> bytes:
         files |= {row.name: row.view.wav("aligned", sentence) for row in same[:_MOST_PLAYED]}
         spectra = spectra or _spectra(dict(list(files.items())[:7]))
         examples.append(example(sentence, text, files, [] if examples else list(files)[:7]))
-    values = {"rows": rows, "done": done, "headings": _headings(rows), "examples": examples, "spectra": spectra}
+    headings = {score: name for score, name in _headings(rows).items() if any(row.scores[score] for row in done)}
+    values = {"rows": rows, "done": done, "headings": headings, "examples": examples, "spectra": spectra}
     return render_page("sweep.html", title=folder.resolve().name, **values)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from helpers import needs_extra
 
 from hts_py.dsp.framing import Grid
 from hts_py.evaluation import metrics
@@ -25,6 +26,7 @@ def test_spectral_distance_ignores_level_and_sees_shape(random):
     assert distance.value == pytest.approx(tilt.std(), rel=0.03)
 
 
+@needs_extra("pesq")
 def test_pesq_is_empty_where_undefined(speech):
     assert metrics.wideband_pesq(speech, speech).value > 4.5
     assert (

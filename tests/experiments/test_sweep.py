@@ -35,8 +35,8 @@ def test_a_sweep_shares_stages_survives_a_failed_point_and_resumes(spoken, exper
     assert set(metrics_of(experiment)) - {"utterances"} <= set(first)
     assert float(first["mcd_db_low"]) < float(first["mcd_db"]) == pytest.approx(metrics_of(experiment)["mcd_db"])
     assert float(last["mcd_db_diff"]) == pytest.approx(0, abs=1e-5)
-    assert float(last["pesq_diff"]) == pytest.approx(float(last["pesq"]) - float(first["pesq"]), abs=1e-5)
     assert float(reverse["lsd_db_diff"]) == -float(last["lsd_db_diff"]) != 0
+    assert float(last["lsd_db_diff"]) == pytest.approx(float(last["lsd_db"]) - float(first["lsd_db"]), abs=1e-5)
     page = (tmp_path / "e/report.html").read_text()
     assert "&lt;script&gt;" in page and "<script>" not in page
     assert "<script>: nothing to compute" in invoke(*arguments, "--dry-run")

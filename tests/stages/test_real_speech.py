@@ -3,10 +3,11 @@ import re
 
 import numpy as np
 import soundfile
-from helpers import invoke, metrics_of
+from helpers import invoke, metrics_of, needs_extra
 
 from hts_py import run_recipe
 from hts_py.corpus.audio import Recording, read_audio, resample
+from hts_py.evaluation.extras import missing_extra
 from hts_py.evaluation.metrics import mel_cepstral_distortion, pool, wideband_pesq
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segmentation
@@ -32,7 +33,8 @@ def test_a_small_slt_voice_beats_an_untrained_one(corpora, tmp_path):
     untrained = pool([mel_cepstral_distortion(speech(segment), average) for segment in segments.test]).value
     scores = metrics_of(folder)
     assert scores["train_utterances"] == 80 and scores["mcd_db"] < min(0.6 * untrained, 6.0)
-    assert scores["vuv_error"] < 0.1 and scores["f0_rmse_hz"] < 25 and scores["copy_pesq"] > 2.4
+    assert scores["vuv_error"] < 0.1 and scores["f0_rmse_hz"] < 25
+    assert missing_extra("pesq") or scores["copy_pesq"] > 2.4
 
 
 def test_swapped_transcripts_in_bdl_are_found(corpora, tmp_path):
@@ -55,6 +57,7 @@ def test_swapped_transcripts_in_bdl_are_found(corpora, tmp_path):
     assert set(planted) <= named and len(named) <= 12
 
 
+@needs_extra("pesq")
 def test_copy_synthesis_of_the_real_48_khz_recordings(corpora, tmp_path):
     recordings = sorted((corpora / "atr503_samples/wav").iterdir())
     invoke("vocode", *recordings, "-o", tmp_path)
@@ -66,6 +69,7 @@ def test_copy_synthesis_of_the_real_48_khz_recordings(corpora, tmp_path):
     assert pool(scores).value > 2
 
 
+@needs_extra("pesq")
 def test_trained_sources_improve_copy_synthesis_of_slt(corpora, tmp_path):
     settings = {"corpus.max_train": 30, "corpus.development": 12, "cluster.rounds": 1, "cluster.passes": 1}
     options = {"corpus": corpora / "cmu_us_slt_arctic", "settings": settings, "data": tmp_path / "d", "nj": 1}

@@ -9,6 +9,7 @@ from helpers import QUICK_FLAGS, SENTENCES, invoke, median_f0, metrics_of
 
 from hts_py import InputError, load_voice
 from hts_py.corpus.audio import resample
+from hts_py.evaluation.extras import missing_extra
 from hts_py.text.labels import parse_labels
 
 
@@ -38,7 +39,8 @@ def test_the_experiment_folder_keeps_its_contract(experiment, spoken):
     assert soundfile.info(experiment / "wav/aligned/s02.wav").frames == soundfile.info(spoken / "s02.wav").frames
     scores = metrics_of(experiment)
     assert scores["train_utterances"] == 22
-    assert all(scores[name] > 0 for name in ("mcd_db", "f0_rmse_hz", "vuv_error", "lsd_db", "pesq"))
+    assert all(scores[name] > 0 for name in ("mcd_db", "f0_rmse_hz", "vuv_error", "lsd_db", "periodicity_error"))
+    assert scores["pesq"] is None if missing_extra("pesq") else scores["pesq"] > 1
 
 
 def test_a_second_run_and_a_moved_folder_do_no_work(train, experiment, store, tmp_path):

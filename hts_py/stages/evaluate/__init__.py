@@ -8,6 +8,7 @@ from hts_py.evaluation.metrics import pool
 from hts_py.files import write_json
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
+from hts_py.stages.evaluate.requested import requested_scores
 from hts_py.stages.evaluate.scoring import Scorer, waveform_likelihood
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
@@ -23,7 +24,10 @@ def run(context: Context) -> None:
     prepared, voice = Prepared.load(context.inputs["corpus"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
     segmentation, store = Segmentation.load(context.inputs["segmentation"]), FeatureStore(context.inputs["features"])
     jobs = [(prepared.utterances[segment.utterance], segment) for segment in segmentation.test]
-    scores = list(context.map.batched(Scorer(voice, store, context.inputs["audio"] / PUBLISHED / "wav"), jobs, 5))
+    audio = context.inputs["audio"] / PUBLISHED / "wav"
+    scores = list(context.map.batched(Scorer(voice, store, audio), jobs, 5))
+    for score, requested in zip(scores, requested_scores(context, audio, [job[0] for job in jobs]), strict=True):
+        score |= requested
     totals = {}
     if context.config.evaluate.waveform_likelihood:
         measure = partial(waveform_likelihood, voice, store, SpectraReader(prepared.recordings, store.analysis))
@@ -41,7 +45,7 @@ def run(context: Context) -> None:
         "train_utterances": len(segmentation.training),
         "test_utterances": len(jobs),
         "utterances": {
-            utterance.id: {name: {"value": mean.value, "count": mean.count} for name, mean in score.items()}
+            utterance.id: {name: mean.as_json() for name, mean in score.items()}
             for (utterance, _), score in zip(jobs, scores, strict=True)
         },
     }

@@ -9,6 +9,8 @@ from hts_py.corpus.audio import Recording, read_audio, resample
 from hts_py.corpus.utterances import Utterance
 from hts_py.dsp.pitch import to_f0
 from hts_py.evaluation import metrics
+from hts_py.evaluation.audio import RATE
+from hts_py.evaluation.audio.periodicity import band_periodicity, periodicity_error
 from hts_py.evaluation.lsf import lsf_scores
 from hts_py.evaluation.metrics import Mean
 from hts_py.stages.records.features import FeatureStore
@@ -28,11 +30,16 @@ class Scorer:
 
     def _audio_scores(self, name: str, recording: Array, speech: Array) -> dict[str, Mean]:
         grid, scores = self.voice.grid, {}
+        common = resample(recording, grid.sample_rate, RATE)
+        periodicity = band_periodicity(common)
         for prefix, kind in (("", "aligned"), ("copy_", "copy")):
             made = read_audio(Recording(str(self.audio / kind / f"{name}.wav")), grid.sample_rate)
             made = np.pad(made, (0, grid.shift))[: len(recording)]
             scores[f"{prefix}lsd_db"] = metrics.log_spectral_distance(recording, made, speech, grid)
-            pair = [resample(samples, grid.sample_rate, metrics.PESQ_RATE) for samples in (recording, made)]
+            pair = common, resample(made, grid.sample_rate, RATE)
+            scores[f"{prefix}periodicity_error"] = periodicity_error(
+                periodicity, band_periodicity(pair[1]), grid.sample_rate / 2
+            )
             scores[f"{prefix}pesq"] = metrics.wideband_pesq(*pair)
             if kind == "aligned":
                 cepstra = [metrics.common_cepstra(samples, speech, grid) for samples in pair]
