@@ -129,6 +129,7 @@ synthesis:
 
 evaluate:
   waveform_likelihood: false
+  lsf_gap: null
   scores: []
   folders: [free, aligned, copy]
 

@@ -4,6 +4,11 @@ conf: best
 set:
   corpus: {test_count: 66, test_from: last, max_train: 1000}
   features: {envelope: world, order: 59, alpha: 0.58}
+  align.test_with: monophones
 points:
-  - {name: without trajectory training, trajectory.enabled: false}
   - {name: best}
+  - {name: without trajectory training, trajectory.enabled: false}
+  - name: that, aligned by itself
+    against: without trajectory training
+    trajectory.enabled: false
+    align.test_with: own

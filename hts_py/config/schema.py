@@ -193,6 +193,7 @@ class Synthesis(Section):
 
 class Evaluate(Section):
     waveform_likelihood: bool = key("Also score the waveform's likelihood, on the test and 25 training sentences.")
+    lsf_gap: float | None = key("The gap under which mel-LSFs count as unstable. Null: `features.lsf_gap`.", gt=0, le=1)
     scores: list[Literal["distortion", "words", "opinion", "likeness"]] = key(
         "Further scores, as `hts-py score` gives them: `distortion`, `words`, `opinion`, `likeness`."
     )

@@ -42,3 +42,8 @@ def test_the_monophones_align_the_test_set_alike_for_any_trees(train, store):
         return [segment.boundaries.tolist() for segment in Segmentation.load(store / "align" / fingerprint).test]
 
     assert boundaries("monophones", 1) == boundaries("monophones", 3) and boundaries("own", 1) != boundaries("own", 3)
+
+
+def test_a_wider_gap_counts_more_frames_unstable(train):
+    usual, wide = (metrics_of(train("lsf", settings={"evaluate.lsf_gap": gap})) for gap in (None, 0.06))
+    assert wide["unstable_generated"] > usual["unstable_generated"] + 0.1 and wide["mcd_db"] == usual["mcd_db"]

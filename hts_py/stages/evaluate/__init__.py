@@ -25,7 +25,7 @@ def run(context: Context) -> None:
     segmentation, store = Segmentation.load(context.inputs["segmentation"]), FeatureStore(context.inputs["features"])
     jobs = [(prepared.utterances[segment.utterance], segment) for segment in segmentation.test]
     audio = context.inputs["audio"] / PUBLISHED / "wav"
-    scores = list(context.map.batched(Scorer(voice, store, audio), jobs, 5))
+    scores = list(context.map.batched(Scorer(voice, store, audio, context.config.evaluate.lsf_gap), jobs, 5))
     for score, requested in zip(scores, requested_scores(context, audio, [job[0] for job in jobs]), strict=True):
         score |= requested
     totals = {}

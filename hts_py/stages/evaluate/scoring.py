@@ -27,6 +27,7 @@ class Scorer:
     voice: TrainedVoice
     store: FeatureStore
     audio: Path  # the folder with aligned/ and copy/
+    lsf_gap: float | None = None
 
     def _audio_scores(self, name: str, recording: Array, speech: Array) -> dict[str, Mean]:
         grid, scores = self.voice.grid, {}
@@ -70,9 +71,8 @@ class Scorer:
             "duration_rmse_ms": Mean.of(duration_errors, root=True),
         }
         if analysis.is_lsf:
-            scores |= lsf_scores("extracted", recorded[SPECTRUM], analysis) | lsf_scores(
-                "generated", final[SPECTRUM], analysis
-            )
+            for kind, features in (("extracted", recorded), ("generated", final)):
+                scores |= lsf_scores(kind, features[SPECTRUM], analysis, self.lsf_gap)
         return scores | self._audio_scores(utterance.id, recording, speech)
 
 
