@@ -11,7 +11,7 @@ from hts_py.text.english.front_end import EnglishFrontEnd
 from hts_py.text.formats import QUINPHONE, festival_spelling
 from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import Labels
-from hts_py.text.lexicon import Lexicon
+from hts_py.text.lexicon import Lexicon, overlay
 from hts_py.text.words import FrontEnd
 
 
@@ -43,7 +43,7 @@ class Reader:
         return tuple(map(escape_phone, self.silences)) if self.label_format == QUINPHONE.name else self.silences
 
     def with_words(self, lexicon: Lexicon) -> "Reader":
-        return replace(self, lexicon=self.lexicon | lexicon)
+        return replace(self, lexicon=overlay(self.lexicon, lexicon))
 
     def sentence_labels(self, text: str) -> Iterator[Labels]:
         for labels in self.front_end.sentence_labels(text):

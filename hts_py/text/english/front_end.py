@@ -10,7 +10,7 @@ from hts_py.text.english.labels import english_labels
 from hts_py.text.english.phones import Pronunciation, from_arpabet, from_ipa, possessive, syllabify
 from hts_py.text.english.spelling import plain_letters, rewrite
 from hts_py.text.labels import Labels
-from hts_py.text.lexicon import Lexicon, lexicon_key
+from hts_py.text.lexicon import Lexicon, Spellings, lexicon_key, overlay
 from hts_py.text.words import Word, WordFrontEnd
 
 _CHUNK = 1000  # characters; gruut slows down badly on long passages
@@ -62,8 +62,8 @@ class EnglishFrontEnd(WordFrontEnd):
     """`lexicon` adds to the dictionary and overrides it, in CMUdict's notation."""
 
     def __init__(self, lexicon: Lexicon, *, edge: str = "pau", pause: str = "pau") -> None:
-        lexicon = {word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))} | lexicon
-        self._lexicon = {word: from_arpabet(word, phones) for word, phones in lexicon.items()}
+        lexicon = overlay({word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))}, lexicon)
+        self._lexicon = Spellings({word: from_arpabet(word, phones) for word, phones in lexicon.items()})
         self._edge, self._pause = edge, pause
 
     def _normalise(self, text: str) -> str:
@@ -80,7 +80,7 @@ class EnglishFrontEnd(WordFrontEnd):
     def _pronounce(self, key: str, token: Any) -> tuple[Pronunciation, bool]:
         """The phones, and whether they are a guess."""
         if key in self._lexicon or in_dictionary(key):
-            return self._lexicon.get(key) or from_ipa(token.phonemes or []), False
+            return self._lexicon.get(token.text) or from_ipa(token.phonemes or []), False
         stem = key.removesuffix("'s")
         if known := self._lexicon.get(stem) or from_ipa(look_up(stem) or []):
             return possessive(known), False

@@ -17,6 +17,8 @@ _FROM_IPA = dict(
     ).split()
 )
 PHONES = frozenset(_FROM_IPA.values())
+# Sounds of the wider ARPAbet, which TIMIT's and Festival's lexicons use.
+_ALLOPHONES = {"axr": "er", "ix": "ih", "ux": "uw", "dx": "t", "nx": "n", "hv": "hh", "h": "hh"}
 _CLUSTERS = {
     "r": ("p", "b", "t", "d", "k", "g", "f", "th", "sh", "s p", "s t", "s k"),
     "l": ("p", "b", "k", "g", "f", "s", "s p"),
@@ -32,11 +34,16 @@ def from_ipa(symbols: Sequence[str]) -> Pronunciation:
     return [(_FROM_IPA[bare], stresses.get(s[0], 0)) for s in symbols if (bare := s.lstrip("ˈˌ")) in _FROM_IPA]
 
 
+def is_arpabet(symbol: str) -> bool:
+    return symbol.lower().rstrip("012") in PHONES
+
+
 def from_arpabet(word: str, symbols: Sequence[str]) -> Pronunciation:
     """CMUdict's notation, in either case. With no stress digits at all, the first full vowel is stressed."""
     phones: Pronunciation = []
     for symbol in map(str.lower, symbols):
         phone, stress = (symbol[:-1], int(symbol[-1])) if symbol[-1] in "012" else (symbol, 0)
+        phone = _ALLOPHONES.get(phone, phone)
         if phone not in PHONES:
             raise InputError(
                 f"the lexicon's entry for {word!r} has {symbol!r}, which is not an English phone. "

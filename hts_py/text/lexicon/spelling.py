@@ -1,0 +1,48 @@
+"""Finding a word in a lexicon, however it is capitalised."""
+
+import unicodedata
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+Lexicon = dict[str, list[str]]  # phones by spelling; voices of the first release hold case-folded spellings
+
+
+def spelling(word: str) -> str:
+    return unicodedata.normalize("NFC", word.replace("’", "'"))
+
+
+def lexicon_key(word: str) -> str:
+    """What all capitalisations of a word share."""
+    return spelling(word.casefold())
+
+
+class Spellings(Generic[T]):
+    """Looks up the exact spelling, then any case of the same letters, then case-folded ones, in which ß is ss."""
+
+    def __init__(self, entries: Mapping[str, T]) -> None:
+        self._exact = entries
+
+    @cached_property
+    def _other_cases(self) -> tuple[dict[str, T], dict[str, T]]:
+        """The entries in small letters, and case-folded. Of spellings that become one, the first is kept."""
+        entries = list(self._exact.items())[::-1]
+        return {word.lower(): value for word, value in entries}, {lexicon_key(word): value for word, value in entries}
+
+    def get(self, word: str) -> T | None:
+        word = spelling(word)
+        if found := self._exact.get(word) or self._exact.get(word.lower()):
+            return found
+        lower, folded = self._other_cases
+        return lower.get(word.lower()) or self._exact.get(lexicon_key(word)) or folded.get(lexicon_key(word))
+
+    def __contains__(self, word: str) -> bool:
+        return self.get(word) is not None
+
+
+def overlay(base: Lexicon, added: Lexicon) -> Lexicon:
+    """An added word replaces the same spelling or, if the base lacks that, the word in any other case."""
+    replaced = {word.lower() for word in added if word not in base}
+    return {word: phones for word, phones in base.items() if word.lower() not in replaced} | added
