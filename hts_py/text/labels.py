@@ -2,9 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
 from hts_py.errors import InputError
+from hts_py.text.htk import split_fields, unescape
 
 TICKS_PER_SECOND = 10_000_000  # HTK counts time in units of 100 ns
 _FEWEST_TICKS = 10_000  # a millisecond; smaller times are in seconds
@@ -12,6 +14,8 @@ _LEAST_GAP = 0.05  # seconds
 _MAX_LABEL_LENGTH = 1000
 _CENTRE_PHONE = re.compile(r"[^-]+-([^+]+)\+.")
 _STATE_SUFFIX = re.compile(r"(.+)\[(\d{1,3})\]")
+_STATE_NAME = re.compile(r"(.+_)?s\d{1,2}")  # as HVite -f writes it
+_STATE_COUNTS = range(3, 9)
 
 
 @dataclass(frozen=True)
@@ -43,35 +47,99 @@ def _number(field: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _row(line: str, where: str, festvox: bool) -> tuple[str, float | None, float | None]:
-    fields = line.split()
-    if len(fields) == 1 and not festvox:
-        return fields[0], None, None
-    times = [_number(field) for field in fields[:2]]
-    if len(fields) < 3 or times[0] is None or times[1] is None:
-        expected = "END COLOUR PHONE" if festvox else "LABEL or START END LABEL"
-        raise InputError(f"{where}: {line.strip()[:60]!r} is not a label. Write {expected}, with times as numbers.")
-    if festvox:
-        return fields[2], None, times[0] * TICKS_PER_SECOND
-    if not 0 <= times[0] <= times[1]:
+@dataclass(frozen=True)
+class _Row:
+    where: str
+    name: str
+    start: float | None = None
+    end: float | None = None
+    higher: tuple[str, ...] = ()  # the names of higher levels that start here, such as the word
+
+
+def _htk_row(line: str, where: str) -> _Row:
+    """[start [end]] name [score] {auxname [auxscore]} [comment]. A time of -1 is no time."""
+    fields = split_fields(line)
+    times: list[float | None] = []
+    for field in fields[: min(2, len(fields) - 1)]:
+        if (time := _number(field)) is None:
+            break
+        times.append(None if time == -1 else time)
+    if len(fields) == 2 and (_number(fields[1]) or 0) < 0:
+        times = []  # a score, after a SAMPA phone that is a digit
+    name, *rest = fields[len(times) :]
+    start, end = [*times, None, None][:2]
+    if (start or 0) < 0 or (end is not None and end < (start or 0)):
         raise InputError(f"{where}: the segment starts at {fields[0]} and ends at {fields[1]}. Correct the times.")
-    return fields[2], times[0], times[1]
+    if re.fullmatch(r"\d+,\d+", name):
+        raise InputError(f"{where}: {name} has a decimal comma. Write times with a point.")
+    higher: list[str] = []
+    while rest:
+        if _number(rest[0]) is not None:
+            del rest[0]  # the score of the name before it
+        higher, rest = higher + rest[:1], rest[1:]
+    return _Row(where, name, start, end, tuple(higher))
+
+
+def _festvox_row(line: str, where: str) -> _Row:
+    fields = line.split()
+    end = _number(fields[0])
+    if len(fields) < 3 or end is None or _number(fields[1]) is None:
+        raise InputError(
+            f"{where}: {line.strip()[:60]!r} is not a label. Write END COLOUR PHONE, with times as numbers."
+        )
+    return _Row(where, fields[2], None, end * TICKS_PER_SECOND)
+
+
+def _rows(text: str, source: str, first_line: int) -> list[_Row]:
+    lines = [(f"{source}:{number}", line) for number, line in enumerate(text.split("\n"), first_line) if line.strip()]
+    marks = [line.strip() for _, line in lines]
+    if "#" in marks:
+        body = lines[marks.index("#") + 1 :]
+        # A Festvox header ends in a lone "#", which is also a common name for silence in untimed labels.
+        if any(len(fields := line.split()) > 1 and _number(fields[0]) is not None for _, line in body):
+            return [_festvox_row(line, where) for where, line in body]
+    if "///" in marks:  # alternatives follow, and the best comes first
+        lines = lines[: marks.index("///")]
+    rows = [_htk_row(line, where) for where, line in lines]
+    if rows and all(row.higher and row.end is None for row in rows):  # prose would fit HTK's grammar too
+        raise InputError(f"{rows[0].where}: {marks[0][:60]!r} is not a label. Write LABEL or START END LABEL.")
+    return rows
+
+
+def _with_ends(rows: list[_Row]) -> list[_Row]:
+    """A segment with only a start lasts until the next. If none has an end, the length is unknown: all are untimed."""
+    if rows and all(row.start is not None and row.end is None for row in rows):
+        steps = {(after.start or 0) - (before.start or 0) for before, after in pairwise(rows)}
+        if len(steps) == 1:  # a label for every frame
+            rows = [next(frames) for _, frames in groupby(rows, lambda row: row.name)]
+        return [replace(row, start=None) for row in rows]
+    return [
+        replace(row, end=after.start) if row.end is None and row.start is not None and not row.name.isdigit() else row
+        for row, after in pairwise(rows)
+    ] + rows[-1:]
+
+
+def _with_state_numbers(rows: list[_Row]) -> list[_Row]:
+    """Write state-level labels as phone[state], where they name states alone or repeat the phone for each."""
+    if rows and rows[0].higher and all(_STATE_NAME.fullmatch(row.name) for row in rows):
+        numbered, phone, state = [], "", 0
+        for row in rows:
+            phone, state = (row.higher[0], 2) if row.higher else (phone, state + 1)
+            numbered.append(replace(row, name=f"{phone}[{state}]"))
+        return numbered
+    runs = [len(list(run)) for _, run in groupby(row.name for row in rows)]
+    if len(runs) > 1 and (states := math.gcd(*runs)) in _STATE_COUNTS:
+        return [replace(row, name=f"{row.name}[{2 + index % states}]") for index, row in enumerate(rows)]
+    return rows
 
 
 def parse_labels(text: str, source: str, *, first_line: int = 1) -> Labels:
     """Parse one utterance. `source` names the file in errors."""
-    lines = list(enumerate(text.split("\n"), first_line))
-    header = [i for i, (_, line) in enumerate(lines) if line.strip() == "#"]
-    # A Festvox header ends in a lone "#", which is also a common name for silence in untimed labels.
-    festvox = bool(header) and any(len(line.split()) > 1 for _, line in lines[header[0] :])
     contexts: list[str] = []
     ends: list[float] = []
     last_state = math.inf
-    for number, line in lines[header[0] + 1 :] if festvox else lines:
-        if not line.strip():
-            continue
-        where = f"{source}:{number}"
-        context, start, end = _row(line, where, festvox)
+    for row in _with_state_numbers(_with_ends(_rows(text, source, first_line))):
+        where, context, start, end = row.where, row.name, row.start, row.end
         if len(context) > _MAX_LABEL_LENGTH or not context.isprintable():
             raise InputError(f"{where}: is not a label of at most {_MAX_LABEL_LENGTH} printable characters.")
         if contexts and (end is None) == bool(ends):
@@ -102,19 +170,23 @@ def parse_labels(text: str, source: str, *, first_line: int = 1) -> Labels:
 
 
 def split_master_labels(text: str, source: str) -> dict[str, tuple[str, int]]:
-    """The entries of an HTK master label file by utterance id, each as its text and its first line number."""
+    """The entries of an HTK master label file, each as its text and its first line number.
+
+    The key is the entry's pattern, without its extension or a leading "*/". Entries that point at folders are left out.
+    """
     entries: dict[str, tuple[str, int]] = {}
     name, start = None, 0
     lines = text.split("\n")
     for number, line in enumerate(map(str.strip, lines), 1):
         if name is not None:
             if line == ".":
-                entries[name], name = ("\n".join(lines[start : number - 1]), start + 1), None
-        elif line and line != "#!MLF!#":
-            match = re.fullmatch(r'"(?:.*[/\\*])?([^/\\*]+)\.\w+"', line)
+                entries.setdefault(name, ("\n".join(lines[start : number - 1]), start + 1))
+                name = None
+        elif line and line != "#!MLF!#" and not re.search(r"""["'\s][-=]>""", line):
+            match = re.fullmatch(r"""(["']?)(?:\*[/\\]?(?!\.))?(.+)\.(?:\w+|\*)\1""", line)
             if not match:
                 raise InputError(f'{source}:{number}: expected a quoted file name, such as "*/take1.lab".')
-            name, start = match[1], number
+            name, start = unescape(match[2]) if re.search(r"\\[23][0-7]{2}", line) else match[2], number
     if name is not None:
         raise InputError(f"{source}:{start}: the entry for {name} is never closed. End it with a line holding '.'.")
     return entries
