@@ -3,6 +3,7 @@ format: 1
 
 corpus:
   path: null
+  speaker: null
   render: null
   language: auto
   lexicon: null

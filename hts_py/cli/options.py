@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-Corpus = Annotated[Path | None, Option("--corpus", metavar="DIR", help="One speaker's folder.")]
+Corpus = Annotated[Path | None, Option("--corpus", metavar="DIR", help="The corpus's folder.")]
+CorpusFolder = Annotated[Path, Argument(metavar="CORPUS_DIR", help="The corpus's folder.")]
 Confs = Annotated[
     list[str] | None, Option("--conf", metavar="NAME_OR_FILE", help="A system or a YAML file. Repeatable.")
 ]

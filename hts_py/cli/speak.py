@@ -1,6 +1,5 @@
 """Commands that make a voice speak."""
 
-import re
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,24 +18,6 @@ if TYPE_CHECKING:
     from hts_py.types import Array
 
 
-def _read_prompts(path: Path) -> list[tuple[str, str, str]]:
-    from hts_py.corpus.transcripts import is_safe_id, parse_prompts
-
-    text = read_text(path)
-    prompts, problems = parse_prompts(text, str(path))
-    first_words = sum(prompt.id.isalpha() and prompt.id.istitle() for prompt in prompts)
-    if not re.search(r"^\s*\(|[|\t]", text, re.M) and 2 * first_words > len(prompts):
-        raise InputError(
-            f"{path}: its lines seem to have no ids. Write id|Text. or, for one file of audio: hts-py say - < FILE"
-        )
-    faults = [problem.message for problem in problems]
-    faults += [f"{p.where}: the id cannot name a file. Use plain letters." for p in prompts if not is_safe_id(p.id)]
-    if faults or not prompts:
-        raise InputError("\n".join(faults[:10]) or f'{path}: holds no prompts. Write lines such as ( id "Text." )')
-    refuse_repeats((prompt.id for prompt in prompts), path)
-    return [(prompt.id, prompt.text, prompt.where) for prompt in prompts]
-
-
 def say(
     text: Annotated[
         str | None,
@@ -46,7 +27,9 @@ def say(
         Path | None,
         Option("-o", "--output", metavar="PATH", help="A WAV file, or a folder with --prompts.  [default: say.wav]"),
     ] = None,
-    prompts: Annotated[Path | None, Option(metavar="FILE", help="Speak each prompt into OUTPUT/<id>.wav.")] = None,
+    prompts: Annotated[
+        Path | None, Option(metavar="FILE", help="Speak each line into OUTPUT/<id or number>.wav.")
+    ] = None,
     voice: options.OptionalVoice = None,
     lexicon: Annotated[Path | None, Option(metavar="FILE", help="Further pronunciations.")] = None,
     speed: options.Speed = 1.0,
@@ -54,7 +37,7 @@ def say(
     volume: options.Volume = 0.0,
 ) -> None:
     """Speak text, with the shipped English voice unless --voice names another."""
-    from hts_py.corpus.transcripts import AUDIO_SUFFIXES
+    from hts_py.corpus.names import AUDIO_SUFFIXES
     from hts_py.text.lexicon import parse_lexicon
     from hts_py.voice.loading import load_trained_voice
     from hts_py.voice.trained import Delivery
@@ -64,7 +47,10 @@ def say(
     delivery, speaker = Delivery(speed, pitch, volume), load_trained_voice(voice)
     if lexicon:
         speaker = replace(speaker, reader=speaker.reader.with_words(parse_lexicon(read_text(lexicon), str(lexicon))))
-    _ = speaker.reader.front_end  # a voice that cannot read fails once, not for every prompt
+    try:
+        _ = speaker.reader.front_end  # a voice that cannot read fails once, not for every prompt
+    except InputError as error:
+        raise InputError(f"{lexicon}: {error}" if lexicon else str(error)) from None
 
     def speak(words: str, where: str) -> Iterable["Array"]:
         try:
@@ -76,7 +62,10 @@ def say(
     if not prompts and output.suffix.lower() in set(AUDIO_SUFFIXES) - {".wav"}:
         raise InputError(f"{output}: only WAV files are written. End the name in .wav.")
     if prompts:
-        jobs = {output / f"{name}.wav": partial(speak, words, where) for name, words, where in _read_prompts(prompts)}
+        from hts_py.corpus.transcripts.to_speak import prompts_to_speak
+
+        listed = prompts_to_speak(read_text(prompts), str(prompts))
+        jobs = {output / f"{prompt.id}.wav": partial(speak, prompt.text, prompt.where) for prompt in listed}
     else:
         jobs = {
             output: partial(speak, sys.stdin.buffer.read().decode(errors="replace") if text == "-" else text or "", "")

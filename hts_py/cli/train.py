@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 from typer.core import TyperCommand
 
 from hts_py.cli import options
@@ -14,7 +14,6 @@ from hts_py.stages.graph import GRAPH
 if TYPE_CHECKING:
     from hts_py.engine.runner import Outcome
 
-CorpusFolder = Annotated[Path, Argument(metavar="CORPUS_DIR", help="One speaker's folder.")]
 _OUTPUTS = {
     "report.html": "scores, audio and plots",
     "wav/spoken": "the new voice, speaking",
@@ -122,37 +121,8 @@ def run(
     _summarise(outcome)
 
 
-def check(
-    corpus: CorpusFolder,
-    recipe: options.Recipe = "own",
-    conf: options.Confs = None,
-    sets: options.Sets = None,
-    nj: options.Jobs = None,
-) -> None:
-    """List every problem of a corpus, without training. Exits with 2 if any utterance would be skipped."""
-    from hts_py.cli.terminal import Terminal, console, print_problems
-    from hts_py.config.layering import parse_assignments
-    from hts_py.engine.parallel import ParallelMap
-    from hts_py.experiments.request import Request
-    from hts_py.stages.prepare.reading import prepare_corpus
-
-    with Terminal() as terminal:
-        settings = Request(recipe, corpus, conf or (), parse_assignments(sets or ())).config(terminal).corpus
-        terminal.begin("check")
-        prepared = prepare_corpus(settings, Path(settings.path or corpus), ParallelMap(nj, terminal.progress))
-    print_problems(prepared.problems)
-    skipped = sum(bool(problem.skipped) for problem in prepared.problems)
-    minutes = sum(utterance.seconds for utterance in prepared.utterances) / 60
-    console.print(
-        f"\n{len(prepared.utterances)} usable utterances ({minutes:.1f} minutes), {skipped} skipped. "
-        f"Rate: {prepared.sample_rate} Hz. Front end: {prepared.reader.language}. "
-        f"Labels: {prepared.reader.label_format}."
-    )
-    raise Exit(2 if skipped else 0)
-
-
 def align(
-    corpus: CorpusFolder,
+    corpus: options.CorpusFolder,
     output: options.Output,
     recipe: options.Recipe = "own",
     conf: options.Confs = None,

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, model_validator
 
 from hts_py.engine.settings import Parallel, Section, key
 
@@ -27,11 +27,17 @@ def _check_encoding(name: str | None) -> str | None:
     return name
 
 
+def _as_names(value: object) -> object:
+    """YAML reads LibriSpeech's speakers as numbers."""
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value) if isinstance(value, int) else value
+
+
 Windows = Annotated[list[list[float]], AfterValidator(_check_windows)]
 
 
 class Corpus(Section):
-    path: str | None = key("One speaker's folder; `--corpus` sets it.")
+    path: str | None = key("The corpus's folder; `--corpus` sets it.")
+    speaker: Annotated[str | None, BeforeValidator(_as_names)] = key("Use only this speaker, or list of speakers.")
     render: str | None = key("With no `path`: sentences, one a line, that the shipped voice speaks to make a corpus.")
     language: str = key("`auto`, `en`, `ja`, `none` to ignore the text, or any other name to read it with `lexicon`.")
     lexicon: str | None = key("A pronunciation lexicon. Null: the corpus's `lexicon.txt`, if it has one.")

@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from hts_py.corpus.names import undecodable
 from hts_py.dsp.framing import FULL_SCALE
 from hts_py.errors import InputError
 from hts_py.types import Array
 
 _UNKNOWN_LENGTH = 0x7FFF0000  # recorders that stream write a huge size and never correct it
+_UNDECODABLE = {rb"....ftyp": "m4a", rb"\x1aE\xdf\xa3": "webm", rb"0&\xb2u": "wma", rb"#!AMR": "amr"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ def _open(recording: Recording) -> soundfile.SoundFile:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
     if path.suffix.lower() != ".raw":
+        with path.open("rb") as file:
+            start = file.read(12)
+        for signature, name in _UNDECODABLE.items():  # browsers and phones save these under any name
+            if re.match(signature, start, re.DOTALL):
+                raise InputError(undecodable(path, name))
         return soundfile.SoundFile(path)
     if not recording.raw_rate:
         raise InputError(f"{path}: has no header. Convert it to WAV, or state its rate: --set corpus.raw_rate=48000.")

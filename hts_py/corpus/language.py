@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hts_py.corpus.layouts import Listing, read_labels
+from hts_py.corpus.tags import without_tags
 from hts_py.errors import InputError
 from hts_py.problems import first_messages
 from hts_py.text.any_language.labels import unescape_phone
 from hts_py.text.english.front_end import looks_english
-from hts_py.text.english.phones import PHONES
+from hts_py.text.english.phones import PHONES, is_arpabet
 from hts_py.text.formats import ENGLISH, JAPANESE, QUINPHONE, detect_format
 from hts_py.text.japanese.front_end import looks_japanese
 from hts_py.text.labels import Labels
@@ -38,7 +39,7 @@ def _text_language(texts: Sequence[str], wanted: str, lexicon: Lexicon) -> str:
         if looks_japanese("".join(texts)) and not lexicon:
             return "ja"
         # A few other phones are typing errors, which the English front end then names.
-        fitting = sum(all(phone.lower().rstrip("012") in PHONES for phone in phones) for phones in lexicon.values())
+        fitting = sum(all(map(is_arpabet, phones)) for phones in lexicon.values())
         if len(lexicon) - fitting <= max(0.1 * len(lexicon), 1) and looks_english(texts):
             return "en"
     return "lexicon" if lexicon else "none"
@@ -76,7 +77,7 @@ def choose_reader(
     sample = _sample_labels(listing) if use_labels else []
     if 2 * sum(labels.has_context for labels in sample) > len(sample):
         return _with_usual_silences(_for_full_contexts(sample, language, lexicon, silences), sample), False
-    texts = [entry.text for entry in listing.entries.values() if entry.text]
+    texts = [without_tags(entry.text) for entry in listing.entries.values() if entry.text]
     found = _text_language(texts, language, lexicon)
     if texts and found != "none":
         silence = "pau" if "pau" in silences else silences[0]
@@ -94,4 +95,5 @@ def choose_reader(
         f"{listing.root}: has recordings but no text{' or labels' * use_labels}. "
         "Name the folder that holds both, or add etc/txt.done.data, metadata.csv, or a .txt file for each recording."
         + first_messages(listing.problems)
+        + f"\n  The recordings have ids such as {next(iter(listing.entries), '')}."
     )

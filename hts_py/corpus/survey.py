@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from hts_py.corpus.layouts import Entry
+from hts_py.corpus.names import in_natural_order
+from hts_py.corpus.tags import spoken_brackets, tags_in
 from hts_py.corpus.utterances import Utterance
 from hts_py.problems import Problem, some
 from hts_py.sequences import grouped
@@ -14,6 +17,7 @@ from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
 from hts_py.types import MapFunction
 
+SEVERAL_SPEAKERS = "several speakers"
 _RARE = 3
 _FEW_MINUTES = 2
 _LEVEL_TOLERANCE = 9.0  # dB; ordinary takes of one speaker differ by less
@@ -76,6 +80,24 @@ def _amount(training: Sequence[Utterance]) -> list[Problem]:
     minutes = sum(utterance.seconds for utterance in training) / 60
     message = f"{minutes:.1f} minutes of training speech will give a rough voice. Ten or more is much better."
     return [Problem("little speech", message)] if minutes < _FEW_MINUTES else []
+
+
+def survey_listing(entries: Sequence[Entry], *, from_text: bool) -> list[Problem]:
+    """What was decided in reading, and might not be what the user meant."""
+    problems = []
+    counts = Counter(entry.speaker for entry in entries)
+    if len(counts) > 1:
+        names = some([f"{name} ({counts[name]})" for name in in_natural_order(counts)], 50)
+        message = (
+            f"One voice is trained on {len(counts)} speakers: {names}. For one alone, add --set corpus.speaker=NAME."
+        )
+        problems.append(Problem(SEVERAL_SPEAKERS, message))
+    texts = [entry.text or "" for entry in entries if from_text]
+    if tags := sorted({tag for text in texts for tag in tags_in(text)}):
+        problems.append(Problem("tags", f"Not read as words: {some(tags)}. If one is spoken, remove its brackets."))
+    if spoken := sorted({words for text in texts for words in spoken_brackets(text)}):
+        problems.append(Problem("brackets", f"Read as words: {some(spoken)}. If one is not spoken, remove it."))
+    return problems
 
 
 def survey(training: Sequence[Utterance], test: Sequence[Utterance], sample_rate: int) -> list[Problem]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hts_py.corpus.audio import Recording, clipped_share, read_native, speech_level
 from hts_py.corpus.layouts import Entry, read_labels
+from hts_py.corpus.tags import without_tags
 from hts_py.errors import InputError
 from hts_py.problems import Problem
 from hts_py.text.formats import FORMATS, demo_spelling
@@ -15,6 +16,7 @@ from hts_py.types import Array
 
 _MOST_PHONES_A_SECOND = 40
 _SILENT_LEVEL = -90.0  # dB
+_MOST_OVERSHOOT = 0.5  # seconds that a segment may end after its recording, as in Kaldi
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class UtteranceReader:
     max_seconds: float
 
     def _from_text(self, entry: Entry) -> tuple[Labels, tuple[Word, ...]]:
-        front_end, text = self.reader.front_end, entry.text or ""
+        front_end, text = self.reader.front_end, without_tags(entry.text or "")
         try:
             if len(text) > _MOST_PHONES_A_SECOND * self.max_seconds:
                 raise InputError("the text is too long for one recording. Split both into sentences.")
@@ -81,10 +83,12 @@ class UtteranceReader:
                 raise InputError(f"{source}: lasts {end:.1f} s, {remedy}")
 
     def __call__(self, entry: Entry) -> tuple[Utterance | None, list[Problem]]:
-        recording = Recording(str(entry.audio), entry.start, entry.end, self.raw_rate, self.channel)
+        recording = Recording(str(entry.audio), entry.start, entry.end, self.raw_rate, entry.channel or self.channel)
         kind = "unreadable audio"
         try:
             samples, rate = read_native(recording, max_seconds=self.max_seconds)
+            if entry.end and entry.end - entry.start > len(samples) / rate + _MOST_OVERSHOOT:
+                raise InputError(f"{entry.audio}: is over before {entry.id} ends at {entry.end:g} s. Correct the time.")
             level = speech_level(samples, rate)
             if level < _SILENT_LEVEL:
                 raise InputError(f"{entry.audio}: is silent. Record it again.")
@@ -99,5 +103,5 @@ class UtteranceReader:
             problems.append(
                 Problem("clipped audio", f"{entry.audio}: {share:.1%} is clipped. Record it at a lower gain.")
             )
-        seconds, text = len(samples) / rate, entry.text or ""
+        seconds, text = len(samples) / rate, without_tags(entry.text or "")
         return Utterance(entry.id, entry.speaker, recording, rate, seconds, level, text, labels, words), problems

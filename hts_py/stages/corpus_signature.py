@@ -11,7 +11,9 @@ from hts_py.voice import BUILTIN_VOICE
 
 def corpus_signature(corpus: Corpus) -> list[object]:
     """The name, size and time of change of every file that `prepare` reads, and the shipped phone sets."""
-    files = list_corpus(Path(corpus.path), encoding=corpus.encoding).files if corpus.path else [BUILTIN_VOICE]
+    files = [BUILTIN_VOICE]
+    if corpus.path:
+        files = list_corpus(Path(corpus.path), encoding=corpus.encoding, speaker=corpus.speaker).files
     files += [Path(name) for name in (corpus.render, corpus.lexicon, corpus.questions, corpus.phone_set) if name]
     stats = [(str(path), path.stat()) for path in files if path.is_file()]
     phone_sets = [read_text(path) for path in shipped.phone_sets().values()]

@@ -63,7 +63,10 @@ def test_inspect_and_vocode(experiment, corpus, tmp_path):
         invoke("vocode", corpus / "s01.wav", "-o", corpus)
 
 
-def test_plain_sentences_are_not_taken_for_prompts(tmp_path):
+def test_lines_with_no_ids_are_spoken_whole_into_numbered_files(tmp_path):
     (tmp_path / "p").write_text("Hello there.\nGood morning.")
-    with pytest.raises(InputError, match="no ids"):
-        invoke("say", "--prompts", tmp_path / "p", "-o", tmp_path / "out")
+    invoke("say", "--prompts", tmp_path / "p", "-o", tmp_path / "out")
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["001.wav", "002.wav"]
+    np.testing.assert_allclose(
+        soundfile.read(tmp_path / "out/002.wav")[0], load_voice().say("Good morning."), atol=1e-4
+    )

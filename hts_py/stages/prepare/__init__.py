@@ -5,7 +5,7 @@ from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
-from hts_py.corpus.survey import speaker_levels
+from hts_py.corpus.survey import SEVERAL_SPEAKERS, speaker_levels
 from hts_py.stages.context import Context
 from hts_py.stages.prepare.reading import prepare_corpus
 
@@ -22,6 +22,9 @@ def run(context: Context) -> None:
     prepared.check_losses({})
     prepared.save(context.folder)
     context.problems += prepared.problems
+    for problem in prepared.problems:
+        if problem.kind == SEVERAL_SPEAKERS:  # said at once, before the training that it may spoil
+            log.warning(problem.message)
     minutes = sum(utterance.seconds for utterance in prepared.utterances[: prepared.training]) / 60
     context.facts |= {"corpus": prepared.name, "path": corpus.path, "minutes": minutes, "synthetic": not corpus.path}
     levels, speakers = speaker_levels(prepared.utterances), [utterance.speaker for utterance in prepared.utterances]

@@ -6,8 +6,8 @@ from pathlib import Path
 from hts_py.config.schema import Corpus
 from hts_py.corpus.audio import voice_rate
 from hts_py.corpus.language import choose_reader
-from hts_py.corpus.layouts import list_corpus
-from hts_py.corpus.survey import even_out_levels, survey
+from hts_py.corpus.layouts import Listing, list_corpus
+from hts_py.corpus.survey import even_out_levels, survey, survey_listing
 from hts_py.corpus.utterances import Utterance, UtteranceReader
 from hts_py.engine.parallel import ParallelMap
 from hts_py.errors import InputError
@@ -19,10 +19,21 @@ from hts_py.stages.records.corpus import Prepared
 from hts_py.text.lexicon import parse_lexicon
 
 
+def find_corpus(corpus: Corpus, root: Path) -> Listing:
+    return list_corpus(root, encoding=corpus.encoding, speaker=corpus.speaker)
+
+
+def lexicon_path(corpus: Corpus, listing: Listing) -> Path | None:
+    return Path(corpus.lexicon) if corpus.lexicon else listing.lexicon
+
+
 def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepared:
+    return prepare_listing(corpus, find_corpus(corpus, root), parallel)
+
+
+def prepare_listing(corpus: Corpus, listing: Listing, parallel: ParallelMap) -> Prepared:
     """Faults of single utterances become problems. A fault of the set-up raises InputError."""
-    listing = list_corpus(root, encoding=corpus.encoding)
-    lexicon_file = Path(corpus.lexicon) if corpus.lexicon else listing.lexicon
+    root, lexicon_file = listing.root, lexicon_path(corpus, listing)
     lexicon = (
         parse_lexicon(read_text(lexicon_file, encoding=corpus.encoding), str(lexicon_file)) if lexicon_file else {}
     )
@@ -53,6 +64,7 @@ def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepare
                     f"audio with no {wanted}", f"{entry.audio}: has no {wanted}. Add it or remove the file.", entry.id
                 )
             )
+    problems += survey_listing(list(listing.entries.values()), from_text=from_text)
     training, test = split_entries(list(listing.entries.values()), corpus)
     listed = len(listing.entries) + sum(bool(problem.skipped) for problem in problems)
     read = UtteranceReader(reader, from_text, corpus.encoding, corpus.raw_rate, corpus.channel, corpus.max_seconds)
