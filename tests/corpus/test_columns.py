@@ -92,6 +92,19 @@ def test_a_duration_never_stands_in_for_missing_text():
         parse_prompts(table("id,duration\n", "{id},{seconds}"), "f")
 
 
+@pytest.mark.parametrize(
+    ("line", "texts"),
+    [
+        ("{}|{}|in a calm voice", ["Ɛte sɛn?", "Me ho yɛ.", "Yɛbɛhyia.", "Mepa wo kyɛw."]),
+        ("{},{}", ["Yes, it is", "Yes, it was", "No, it is not", "No, never"]),
+        ("{}\t{}", ["One | two", "Three | four", "Five", "Six"]),
+    ],
+)
+def test_text_that_resembles_other_columns(line, texts):
+    prompts, _ = parse_prompts("\n".join(map(line.format, COLUMNS["id"], texts)), "f", COLUMNS["id"])
+    assert [prompt.text for prompt in prompts] == texts
+
+
 def test_a_stray_cell_after_a_sentence_is_not_spoken():
     prompts, problems = parse_prompts("a|One.\nb|Two.|do this again\nc|Three.", "f")
     assert [p.id for p in prompts] == ["a", "c"] and problems[0].message.startswith("f:2: has more cells")

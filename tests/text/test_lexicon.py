@@ -33,6 +33,9 @@ def phones(lexicon, text, language="lexicon", added=None):
         ("", "{word}\tN\t{phones}"),
         ("", "{word}\t{phones}\tNOUN"),
         ("", "{word} NN {phones}"),
+        ("", "{word} N {phones}"),
+        ("", "{word}: {phones}"),
+        ("", "{word}\t0.5\tx\n{word}\t1\t{cells}"),
         ("", "{word}\t{phones}\tchecked against the recording"),
         ("", "{word}\t{cells}"),
         (";;; mine\n", "{word}  {phones} # a remark\n{word}(2)  x"),
@@ -110,7 +113,7 @@ def test_case_folded_lexicons_of_released_voices_still_match():
 
 def test_clitics_and_phrases():
     lexicon = parse_lexicon("d'\td\neau\to\nd'or\tX\nJan\tj a n\n's\ts\nSan José\tS H", "f")
-    assert phones(lexicon, "«D’eau», d'or Jan's San José.") == "d o X j a n s S H"
+    assert phones(lexicon, "«D’eau», d'or–Jan's San José.") == "d o X j a n s S H"
     with pytest.raises(InputError, match="l'eau"):
         phones(lexicon, "l'eau")
 

@@ -54,6 +54,8 @@ def rejoin_prose(rows: list[Row], separator: str) -> None:
     spare = min((len(row.cells) for row in full), default=0) - 2
     before = after = 0
     while before < spare and is_column(1 + before):
+        if all(row.at(2 + before)[:1].islower() and row.at(1 + before)[:1].isupper() for row in full):
+            break  # "Yes, it is" and "Yes, it was"
         before += 1
     while before + after < spare and is_column(-1 - after):
         after += 1

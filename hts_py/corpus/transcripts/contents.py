@@ -51,8 +51,8 @@ def is_repeated_label(column: Column) -> bool:
 def _is_phonetic(cell: str) -> bool:
     """IPA, phones with spaces between them, or words in SAMPA or numbered pinyin."""
     symbols = cell.split()
-    if _IPA.search(cell):
-        return True
+    if _IPA.search(cell):  # many alphabets have letters such as ɛ too, but only they have capitals
+        return cell == cell.lower() or "ˈ" in cell
     if _UNSPACED_SCRIPT.search(cell) or len(symbols) < 3 or not cell.isascii():
         return False
     coded = sum(bool(re.search(r"[A-Za-z][0-5]$|[@{]|[a-z][A-Z]|:[a-z]", symbol)) for symbol in symbols)
@@ -120,12 +120,12 @@ def text_columns(columns: Mapping[int, Column]) -> tuple[list[int], bool]:
     drop(lambda index: 2 * len(_filled(columns[index])) < len(columns[index]))
     drop(lambda index: is_numbers(columns[index]))
     drop(lambda index: _share(columns[index], _CODE.fullmatch) > 0.8)
-    drop(lambda index: _share(columns[index], _is_phonetic) > 0.5)
-    if all_copies():
-        return left, True
     drop(lambda index: labels(index) and _variety(columns[index]) < len(_filled(columns[index])) * 0.8)
     most = max(_variety(columns[index]) for index in left)
     drop(lambda index: 2 * _variety(columns[index]) <= most)
+    drop(lambda index: _share(columns[index], _is_phonetic) > 0.5)
+    if all_copies():
+        return left, True
     if prose := [index for index in left if not labels(index)]:
         # Single words before long notes that are not sentences could as well be a word list.
         sentences = _share(columns[prose[0]], SENTENCE_END.search) > 0.5 or len(columns[prose[0]]) < 4
@@ -147,8 +147,8 @@ def speaker_column(columns: Mapping[int, Column], text: int) -> int | None:
             continue
         if is_numbers(column):
             whole = _share(column, str.isdecimal) == 1
-            if whole and (_variety(column) <= 0.7 * len(column)) and (index < text or "0" in column):
+            if whole and recurs and ("0" in column or (index < text and _variety(column) <= 0.7 * len(column))):
                 return index
-        elif (recurs or (len(column) <= 4 and _share(column, _CODE.fullmatch) < 1)) and _share(column, _is_name) > 0.5:
+        elif (recurs or len(column) <= 4) and _share(column, _is_name) > 0.5:
             return index
     return None

@@ -77,7 +77,7 @@ def _separator(lines: list[str], known: Container[str]) -> str:
                 re.search(rf"[^\d]{separator}[^\s\d{separator}]+\d[\w.]*$", line) and row[0].split()[0] not in known
             )
             for row, line in zip(rows, lines, strict=True)
-            if len(row) > 1
+            if len(row) > 1 and not ("\t" in row[0] and line.split()[0] in known)
         )
         if 2 * count >= len(lines):
             return separator

@@ -1,5 +1,6 @@
 """Reading any language by a lexicon."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -52,8 +53,8 @@ class LexiconFrontEnd(WordFrontEnd):
         bare = _strip_punctuation(token)
         if words := self._as_written(token) or self._with_clitics(spelling(bare)):
             return words
-        if "-" in bare:
-            return [word for part in bare.split("-") for word in self._look_up(part)]
+        if len(parts := re.split("[-\u2010-\u2015]", bare)) > 1:  # hyphens and dashes
+            return [word for part in parts for word in self._look_up(part)]
         if bare:
             raise InputError(f"{bare[:40]!r} is not in the lexicon. Add it there, or in a file for `say --lexicon`.")
         return []

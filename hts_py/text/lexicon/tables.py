@@ -94,6 +94,9 @@ def _rows(text: str) -> list[_Row]:
     for number, cells in table:
         word, *rest = cells if cells[0] else [cell for cell in cells if cell] or [""]
         rows.append(_Row(number, unescape(word), rest))
+    if all(row.word.endswith(":") for row in rows):
+        for row in rows:
+            row.word = row.word[:-1]
     return rows
 
 
@@ -102,7 +105,9 @@ def _choose_cells(rows: list[_Row]) -> None:
     columns: dict[int, list[str]] = {}
     for row in rows:
         row.cells = [cell for cell in row.cells if cell]
-        if any(" " in cell for cell in row.cells) or (row.cells and _DECIMAL.fullmatch(row.cells[0])):
+    numbered = 2 * sum(len(row.cells) > 1 and _is_number(row.cells[0]) for row in rows) > len(rows)
+    for row in rows:
+        if numbered or any(" " in cell for cell in row.cells) or (row.cells and _DECIMAL.fullmatch(row.cells[0])):
             while len(row.cells) > 1 and _is_number(row.cells[0]):
                 number = float(row.cells.pop(0).replace(",", "."))
                 row.probability = number if row.probability is None else row.probability
@@ -145,7 +150,9 @@ def _drop_tags(rows: list[_Row]) -> None:
         if len(row.phones) > 1 and re.fullmatch(r"\[[^][]*\]|\(\w+\)", row.phones[0]) and row.phones[1][0] != "[":
             del row.phones[0]
     later = {phone for row in rows for phone in row.phones[1:]}
-    tagged = sum(len(row.phones) > 1 and bool(_PART_OF_SPEECH.fullmatch(row.phones[0])) for row in rows)
+    letters = ("N", "V", "A") if len(rows) > 2 and all(phone == phone.lower() for phone in later) else ()
+    firsts = [row.phones[0] for row in rows if len(row.phones) > 1]
+    tagged = sum(first in letters or bool(_PART_OF_SPEECH.fullmatch(first)) for first in firsts)
     if tagged > 0.6 * len(rows) and sum(row.phones[0] in later for row in rows if row.phones) < 0.2 * len(rows):
         for row in rows:
             row.phones = row.phones[1:] or row.phones
