@@ -32,6 +32,10 @@ class FrontEnd(ABC):
     def sentence_labels(self, text: str) -> Iterator[Labels]:
         """Labels for each sentence of a text. Raises InputError on text that it cannot read."""
 
+    @abstractmethod
+    def spoken_words(self, text: str) -> list[str]:
+        """The words of a text as they will be spoken, for people to check."""
+
 
 class WordFrontEnd(FrontEnd):
     """A front end that can relabel its words once the speaker's pauses are known."""
@@ -42,6 +46,9 @@ class WordFrontEnd(FrontEnd):
     @abstractmethod
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         """Silence at both ends, and a pause after each word where `pauses` (one fewer than the words) says so."""
+
+    def spoken_words(self, text: str) -> list[str]:
+        return [word.text for words in self.sentences(text) for word in words]
 
     def default_labels(self, words: Sequence[Word]) -> Labels:
         return self.labels(words, [bool(word.punctuation) for word in words[:-1]])

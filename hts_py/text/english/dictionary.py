@@ -1,8 +1,7 @@
-"""gruut's dictionary and tokeniser, made quick."""
+"""gruut's dictionary, letter-to-sound model and part-of-speech tagger."""
 
-import re
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -26,19 +25,20 @@ def _new_processor(thread: int) -> Any:
     return processor
 
 
-def look_up(word: str) -> Sequence[str] | None:
-    return _processor().get_settings("en-us").lookup_phonemes(word.lower())
+def look_up(word: str, tag: str | None = None) -> Sequence[str] | None:
+    """The word's phones in IPA. `tag`, a Penn Treebank part of speech, chooses between homographs."""
+    return _processor().get_settings("en-us").lookup_phonemes(word.lower(), tag and f"gruut:{tag}")
 
 
 def in_dictionary(word: str) -> bool:
     return bool(look_up(word))
 
 
-def tokenise(text: str) -> Iterable[Any]:
-    # gruut tries to parse every word as a date, which takes nearly all its time.
-    digits = bool(re.search(r"\d", text))
-    dates = bool(re.search(r"\d[/-]\d", text))
-    graph, root = _processor()(
-        text, detect_numbers=digits, detect_currency=digits, detect_times=digits, detect_dates=dates
-    )
-    return _processor().sentences(graph, root)
+def guess(word: str) -> Sequence[str]:
+    """Phones in IPA, from the spelling alone."""
+    return _processor().get_settings("en-us").guess_phonemes(word) or []
+
+
+def parts_of_speech(words: Sequence[str]) -> Sequence[str]:
+    """A Penn Treebank tag for each word of a sentence."""
+    return _processor().get_settings("en-us").get_parts_of_speech(words)

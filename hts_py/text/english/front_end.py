@@ -1,19 +1,23 @@
-"""The English front end. gruut expands numbers, money, dates and abbreviations, and pronounces the words."""
+"""The English front end. The normaliser turns text into words, and gruut pronounces them."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
-from hts_py.text.english.dictionary import in_dictionary, look_up, tokenise
-from hts_py.text.english.labels import english_labels
-from hts_py.text.english.phones import Pronunciation, from_arpabet, from_ipa, possessive, syllabify
-from hts_py.text.english.spelling import plain_letters, rewrite
+from hts_py.text.english.dictionary import guess, in_dictionary, look_up
+from hts_py.text.english.homographs import Sentence, usual_pronunciation
+from hts_py.text.english.labels import VOWELS, english_labels
+from hts_py.text.english.normaliser.scanner import Normaliser, Token
+from hts_py.text.english.phones import ENDINGS, Pronunciation, from_arpabet, from_ipa, syllabify, with_ending
+from hts_py.text.english.questions import rises
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon, Spellings, lexicon_key, overlay
 from hts_py.text.words import Word, WordFrontEnd
 
-_CHUNK = 1000  # characters; gruut slows down badly on long passages
+_PREFIXED_UNIT = re.compile(
+    "(pico|nano|micro|milli|centi|deci|hecto|kilo|mega|giga|gibi|tera)"
+    "(amp|bar|bit|byte|calorie|farad|hertz|joule|liter|mole|newton|pascal|pixel|second|volt|watt)(s)?"
+)
 # The closed word classes that HTS English labels name. Every other word is "content".
 _CLASS_MEMBERS = {
     "aux": "am are be had has have is was were",
@@ -46,18 +50,6 @@ def looks_english(texts: Iterable[str]) -> bool:
     return known >= 0.97 or (known >= 0.85 and grammar >= 0.2)
 
 
-def _chunks(text: str) -> Iterator[str]:
-    for paragraph in re.split(r"\n\s*\n", text):
-        rest = " ".join(paragraph.split())
-        while rest:
-            cut = len(rest)
-            if cut > _CHUNK:
-                stops = [m.end() for m in re.finditer(r"(?<=[a-z]{4})[.!?] (?=[A-Z])", rest[:_CHUNK])]
-                cut = stops[-1] if stops else rest.rfind(" ", 0, _CHUNK) + 1 or _CHUNK
-            yield rest[:cut]
-            rest = rest[cut:]
-
-
 class EnglishFrontEnd(WordFrontEnd):
     """`lexicon` adds to the dictionary and overrides it, in CMUdict's notation."""
 
@@ -65,49 +57,54 @@ class EnglishFrontEnd(WordFrontEnd):
         lexicon = overlay({word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))}, lexicon)
         self._lexicon = Spellings({word: from_arpabet(word, phones) for word, phones in lexicon.items()})
         self._edge, self._pause = edge, pause
+        self._normaliser = Normaliser(lambda word: bool(self._listed(word)))
 
-    def _normalise(self, text: str) -> str:
-        """gruut spells out all capitals, which is wrong for headings and for acronyms said as words."""
-        shouting = text.isupper() and " " in text
+    def _listed(self, word: str) -> Pronunciation:
+        """From the user's lexicon; none if it lacks the word."""
+        return self._lexicon.get(word) or []
 
-        def capitals(match: re.Match[str]) -> str:
-            word = match[0].lower()
-            is_word = word in self._lexicon or ((shouting or len(word) > 3) and in_dictionary(word))
-            return word if is_word else match[0]
+    def _known(self, word: str) -> Pronunciation:
+        """From the lexicon or the dictionary, which may hold it without its contraction or its metric prefix."""
+        if known := self._listed(word) or usual_pronunciation(word.lower()):
+            return known
+        if unit := _PREFIXED_UNIT.fullmatch(word.lower()):
+            base = [(phone, 2 if stress else 0) for phone, stress in self._known(unit[2])]
+            return usual_pronunciation(f"{unit[1]}-") + (with_ending(base, "s") if unit[3] else base)
+        stem, _, ending = word.rpartition("'")
+        known = self._known(stem) if stem and ending in ENDINGS else []
+        return with_ending(known, ending) if known else []
 
-        return rewrite(re.sub(r"\b[A-Z][A-Z']+\b", capitals, text))
-
-    def _pronounce(self, key: str, token: Any) -> tuple[Pronunciation, bool]:
+    def _pronounce(self, token: Token, sentence: Sentence, index: int) -> tuple[Pronunciation, bool]:
         """The phones, and whether they are a guess."""
-        if key in self._lexicon or in_dictionary(key):
-            return self._lexicon.get(token.text) or from_ipa(token.phonemes or []), False
-        stem = key.removesuffix("'s")
-        if known := self._lexicon.get(stem) or from_ipa(look_up(stem) or []):
-            return possessive(known), False
-        return from_ipa(token.phonemes or []), True
+        if token.is_letter:
+            return with_ending(self._letter(token.text[0]), "s") if token.text[1:] else self._letter(token.text), False
+        if known := self._listed(token.text) or sentence.pronunciation(index) or self._known(token.text):
+            return known, False
+        guessed = from_ipa(guess(token.text))
+        if not any(phone in VOWELS for phone, _ in guessed):
+            guessed = [phone for letter in token.text if letter.isalpha() for phone in self._letter(letter)]
+        return guessed, True
 
-    def _word(self, token: Any) -> Word | None:
-        key = lexicon_key(token.text)
-        pronunciation, guessed = self._pronounce(key, token)
-        syllables = syllabify(pronunciation, accented=key not in _CLOSED_CLASS)
-        return (
-            Word(token.text, syllables, _CLOSED_CLASS.get(key, "content"), guessed=guessed) if pronunciation else None
-        )
+    def _letter(self, letter: str) -> Pronunciation:
+        """A letter's name. A lexicon may rename it (Z as "zed"), but its "a" is the article."""
+        own = None if letter in "aA" else self._listed(letter)
+        return own or from_ipa(look_up(letter, "letter") or [])
+
+    def _words(self, tokens: Sequence[Token]) -> Iterator[Word]:
+        sentence = Sentence(tokens)
+        pronounced = [self._pronounce(token, sentence, index) for index, token in enumerate(tokens)]
+        first_phones = [phones[0][0] if phones else "" for phones, _ in pronounced]
+        for token, (phones, guessed), following in zip(tokens, pronounced, [*first_phones[1:], ""], strict=True):
+            key = "" if token.is_letter else lexicon_key(token.text)
+            if key == "the" and following in VOWELS and not token.mark and not self._listed(token.text):
+                phones = [("dh", 0), ("iy", 0)]
+            syllables = syllabify(phones, accented=key not in _CLOSED_CLASS)
+            yield Word(token.text, syllables, _CLOSED_CLASS.get(key, "content"), token.mark, guessed)
 
     def sentences(self, text: str) -> Iterator[list[Word]]:
-        for chunk in _chunks(plain_letters(text)):
-            for sentence in tokenise(self._normalise(chunk)):
-                words: list[Word] = []
-                for token in sentence:
-                    if token.is_break and words:
-                        # Questions that start with a question word fall like statements.
-                        rises = "?" in token.text and words[0].word_class != "wp" and words[0].text.lower() != "why"
-                        mark = "?" if rises else "." if token.is_major_break else ","
-                        words[-1] = replace(words[-1], punctuation=mark)
-                    elif token.is_spoken and (word := self._word(token)):
-                        words.append(word)
-                if words:
-                    yield [*words[:-1], replace(words[-1], punctuation="?" if words[-1].punctuation == "?" else ".")]
+        for tokens in self._normaliser.sentences(text):
+            *words, last = self._words(tokens)
+            yield [*words, replace(last, punctuation="?" if last.punctuation == "?" and rises(tokens) else ".")]
 
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         return english_labels(words, pauses, edge=self._edge, pause=self._pause)

@@ -19,6 +19,7 @@ _FROM_IPA = dict(
 PHONES = frozenset(_FROM_IPA.values())
 # Sounds of the wider ARPAbet, which TIMIT's and Festival's lexicons use.
 _ALLOPHONES = {"axr": "er", "ix": "ih", "ux": "uw", "dx": "t", "nx": "n", "hv": "hh", "h": "hh"}
+ENDINGS = {"s": "z", "ve": "v", "ll": "l", "d": "d", "re": "er"}
 _CLUSTERS = {
     "r": ("p", "b", "t", "d", "k", "g", "f", "th", "sh", "s p", "s t", "s k"),
     "l": ("p", "b", "k", "g", "f", "s", "s p"),
@@ -56,8 +57,14 @@ def from_arpabet(word: str, symbols: Sequence[str]) -> Pronunciation:
     return phones
 
 
-def possessive(stem: Pronunciation) -> Pronunciation:
+def with_ending(stem: Pronunciation, ending: str) -> Pronunciation:
+    """A word with one of ENDINGS, which are written after an apostrophe. "s" also makes plurals."""
     last = stem[-1][0]
+    if ending == "d" and last in ("p", "k", "f", "s", "sh", "ch", "th"):
+        return [*stem, ("t", 0)]
+    if ending != "s":
+        needs_vowel = last not in VOWELS and ending != "re" and (ending != "d" or last in ("t", "d"))
+        return [*stem, *[("ax", 0)] * needs_vowel, (ENDINGS[ending], 0)]
     if last in ("s", "z", "sh", "zh", "ch", "jh"):
         return [*stem, ("ih", 0), ("z", 0)]
     return [*stem, ("s" if last in ("p", "t", "k", "f", "th") else "z", 0)]

@@ -11,6 +11,7 @@ from hts_py.text.labels import Labels
 from hts_py.text.words import FrontEnd
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
+_SENTENCE = re.compile(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*")
 
 
 def looks_japanese(text: str) -> bool:
@@ -39,6 +40,12 @@ class JapaneseFrontEnd(FrontEnd):
         return Labels(tuple(self._engine.extract_fullcontext(text)) if re.search(r"\w", text) else ())
 
     def sentence_labels(self, text: str) -> Iterator[Labels]:
-        for sentence in re.findall(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*", text):
+        for sentence in _SENTENCE.findall(text):
             if (labels := self.labels(sentence)).contexts:
                 yield labels
+
+    def spoken_words(self, text: str) -> list[str]:
+        """Each word's reading, in katakana."""
+        sentences = [sentence for sentence in _SENTENCE.findall(text) if self.labels(sentence).contexts]
+        words = [word for sentence in sentences for word in self._engine.run_frontend(sentence)]
+        return [word["pron"].replace("’", "") for word in words if word["mora_size"]]  # it marks devoicing
