@@ -5,12 +5,14 @@ import errno
 import json
 import os
 import re
+import sys
 import unicodedata
 from pathlib import Path
 from typing import Any
 
 from hts_py.errors import InputError
 
+STANDARD_INPUT = "standard input"  # its name in messages
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,14 +53,24 @@ def _detect_encoding(data: bytes, legacy: str | None) -> str:
 
 def read_text(path: Path, *, encoding: str | None = None) -> str:
     """The file's text, composed (NFC) and with \\n line ends. `encoding` is for files that are not Unicode."""
-    data = read_bytes(path)
+    return _decode(read_bytes(path), str(path), encoding)
+
+
+def read_standard_input() -> str:
+    """All of standard input, decoded as a file would be."""
+    if sys.stdin is None:
+        raise InputError(f"{STANDARD_INPUT} is closed. Pipe the text in, or name a file after <.")
+    return _decode(sys.stdin.buffer.read(), STANDARD_INPUT, None)
+
+
+def _decode(data: bytes, source: str, encoding: str | None) -> str:
     name = _detect_encoding(data, encoding)
     try:
         text = data.decode(name)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{path}:{line}: is not {name} text, and may be Windows-1252 or another legacy encoding. "
+            f"{source}:{line}: is not {name} text, and may be Windows-1252 or another legacy encoding. "
             "Save it as UTF-8 or, for a corpus, name the encoding, as in --set corpus.encoding=cp1252."
         ) from None
     return unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text).replace("\ufeff", ""))

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from hts_py.cli import check, cleaning, experiments, formants, score, speak, train, voices
+from hts_py.cli import check, cleaning, experiments, formants, read, score, speak, train, voices
 from hts_py.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command(cls=train.RunCommand, epilog=train.catalogue())(train.run)
 for command in (speak.say, speak.synth, speak.vocode, check.check, train.align, voices.export, voices.inspect):
     app.command()(command)
+app.command()(read.read)
 app.command(epilog=experiments.sweep_catalogue())(experiments.sweep)
 for other in (experiments.report, experiments.listen, experiments.listen_score, formants.formants, cleaning.clean):
     app.command()(other)

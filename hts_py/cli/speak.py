@@ -1,6 +1,5 @@
 """Commands that make a voice speak."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,7 @@ from typer import Argument, Option
 from hts_py.cli import options
 from hts_py.cli.outputs import refuse_overwriting, refuse_repeats, write_each
 from hts_py.errors import InputError
-from hts_py.files import read_text
+from hts_py.files import read_standard_input, read_text
 
 if TYPE_CHECKING:
     from hts_py.types import Array
@@ -67,9 +66,7 @@ def say(
         listed = prompts_to_speak(read_text(prompts), str(prompts))
         jobs = {output / f"{prompt.id}.wav": partial(speak, prompt.text, prompt.where) for prompt in listed}
     else:
-        jobs = {
-            output: partial(speak, sys.stdin.buffer.read().decode(errors="replace") if text == "-" else text or "", "")
-        }
+        jobs = {output: partial(speak, read_standard_input() if text == "-" else text or "", "")}
     write_each(jobs, speaker.grid.sample_rate)
     print(f"Wrote {output}")
 
