@@ -164,3 +164,7 @@ def test_the_table_of_pronunciations_is_well_formed():
     for word, phones, conditions in rows("pronunciations", 3):
         assert from_arpabet(word, phones.split())
         assert all(part in kinds or re.match("(next|previous|near)=.", part) for part in conditions.split()), word
+
+
+def test_colour_codes_are_not_spoken():
+    assert said("\x1b[1;32mDone\x1b[0m in 3 ms") == "done in three milliseconds"

@@ -81,7 +81,7 @@ def _abbreviation(match: Match) -> str | None:
         if not _fits(place, match):
             continue
         if place in ("street", "name") or words == "et cetera":
-            continues = re.match(r" (?:[NSEW]{1,2}\b|Apt|Suite|Ste|Unit|[A-Z]{2})", after(match))
+            continues = re.match(r" (?:[NSEW]{1,2}\b|Apt|Suite|Ste|Unit|Ltd|Inc|[A-Z]{2})", after(match))
             ending = " ." if written.endswith(".") and re.match(" [A-Z]", after(match)) and not continues else ""
         elif place in ("anywhere", "counted") and words not in (*_BEFORE_NAMES, "that is"):
             ending = full_stop(match)

@@ -26,7 +26,7 @@ _INLINE = (
 
 
 def without_tags(text: str) -> str:
-    """Text without HTML or SSML. What only looks like a tag, such as <name> or a<b, stays."""
+    """Text without HTML, SSML or a terminal's colour codes. What only looks like a tag, such as <name>, stays."""
     closed = {name.lower() for name in re.findall(r"</([\w:-]+)>", text)}
 
     def replace(tag: re.Match[str]) -> str:
@@ -39,6 +39,7 @@ def without_tags(text: str) -> str:
             return "^"
         return ", " if _PAUSE_TAG.fullmatch(name) else " "
 
+    text = re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", text)
     text = re.sub(r"(?is)<!--.{0,5000}?-->|<[?!](?:xml|doctype)[^<>]*>|<(script|style)\b.{0,20000}?</\1>", " ", text)
     return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), _TAG.sub(replace, text))
 

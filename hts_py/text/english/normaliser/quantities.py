@@ -143,7 +143,7 @@ def _feet_or_inches(match: Match) -> str | None:
     paragraph = match.string[max(match.start() - 1000, 0) : match.start()]
     if re.search(rf"(?<![\w.,!?]){match[2][0]}(?=\S)[^{match[2][0]}]*\Z", paragraph):
         return None  # it closes a quotation
-    plural = match[1] != "1" and not _describes_noun(match)
+    plural = not re.fullmatch(r"1|\d+[/⁄]\d+", match[1]) and not _describes_noun(match)
     return f"{number(match[1])} {_unit('ft' if match[2] in ('′', chr(39)) else 'in', plural=plural)}"
 
 
@@ -172,7 +172,7 @@ def _is_unit_here(match: Match) -> bool:
         return bool(match["gap"] != " " or measures or after_feet or match["dot"])
     if len(unit) > 1 or not unit.isalpha() or match["per"] or unit == "Ω":
         return True
-    if follows(match, "label") or re.match(r"[-.&]?\w", rest) or re.search(r"[A-Za-z]\Z", before(match)):
+    if follows(match, "label") or re.match(r"[-.&]?\w", rest) or re.search(r"[A-Za-z]-?\Z", before(match)):
         return False
     if unit == "p":
         return attached and len(match["count"]) <= 2

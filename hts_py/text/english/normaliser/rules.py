@@ -77,8 +77,10 @@ def starts_sentence(text_before: str) -> bool:
 
 def is_shouted(match: Match) -> bool:
     """Whether the match is among other words in capitals, so that its own capitals say nothing."""
-    left = re.findall("[A-Za-z']+", re.split(r"[.!?:] ", before(match))[-1])[-3:]
-    right = re.findall("[A-Za-z']+", re.split(r"[.!?:] ", after(match))[0])[:3]
+    # In text that has small letters, capitals between commas are a list of initialisms.
+    boundary = r"[.!?:] " if (before(match) + after(match)).isupper() else r"[.!?:,] "
+    left = re.findall("[A-Za-z']+", re.split(boundary, before(match))[-1])[-3:]
+    right = re.findall("[A-Za-z']+", re.split(boundary, after(match))[0])[:3]
     return any(len(word) > 1 for word in left + right) and "".join(left + right).isupper()
 
 
