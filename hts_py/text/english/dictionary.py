@@ -19,8 +19,9 @@ def _new_processor(thread: int) -> Any:
     dictionary: Any = processor.get_settings("en-us").lookup_phonemes
     dictionary("a")
     dictionary.phonemizer.db_conn.executescript(
-        "PRAGMA temp_store = MEMORY; CREATE TEMP TABLE word_phonemes AS SELECT * FROM main.word_phonemes;"
-        "CREATE INDEX temp.by_word ON word_phonemes (word);"
+        "PRAGMA temp_store = MEMORY;"
+        "CREATE TEMP TABLE word_phonemes (word, id, pron_order, phonemes, role, PRIMARY KEY (word, id)) WITHOUT ROWID;"
+        "INSERT INTO temp.word_phonemes SELECT word, id, pron_order, phonemes, role FROM main.word_phonemes;"
     )
     return processor
 
