@@ -176,4 +176,4 @@ def swap(
     if len(set(vowels.split())) < 2 or not all(map(is_safe_id, vowels.split())):
         raise InputError('--vowels: give two or more, in names that can name files, such as "aa iy uw".')
     print_table(*swap_experiment(read_units(corpus, labels), vowels.split(), output, ParallelMap(nj)))
-    print(f"\nThe stimuli and check.csv are in {output}")
+    print(f"\nMedians over the tokens, with their ranges. The stimuli and check.csv are in {output}")

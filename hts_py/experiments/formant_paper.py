@@ -1,7 +1,7 @@
 """The AR-HMM paper's two experiments."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
@@ -18,11 +18,12 @@ from hts_py.experiments.formant_units import Unit, candidates, unit_audio
 from hts_py.files import write_atomically
 from hts_py.formant.accuracy import PITCHES, VOWELS, Trial
 from hts_py.formant.synthesis import Sound, join
-from hts_py.formant.tracks import FRAME, METHODS, RATE, SHIFT, sharpest_poles, track_formants
+from hts_py.formant.tracks import FRAME, METHODS, RATE, SHIFT, formant_poles, track_formants
 from hts_py.types import Array
 
 _CONDITIONS = (("lf", None), ("rosenberg", None), ("polynomial", None), ("lf", 60.0), ("lf", 40.0), ("lf", 20.0))
 _STEADY = RATE // 10
+_TOKENS = 7  # of each vowel; one badly analysed token would decide a comparison of single ones
 
 
 def accuracy_experiment(folder: Path, parallel: ParallelMap) -> Table:
@@ -50,20 +51,22 @@ def accuracy_experiment(folder: Path, parallel: ParallelMap) -> Table:
     }
     write_atomically(folder / "errors.png", grouped_bars(panels, list(VOWELS)))
     overall = np.sqrt(by_vowel.mean(axis=2)).reshape(-1, 2).tolist()
-    labels = product(_CONDITIONS, METHODS)
-    return ["source", "SNR (dB)", "method", "frequency", "bandwidth"], [
-        [*c, m, *e] for (c, m), e in zip(labels, overall, strict=True)
+    # One frame that loses its F1 can outweigh all the others, so the typical frame is shown too.
+    by_frame = np.sqrt((errors[:, 0] ** 2).mean(axis=1)).reshape(len(overall), -1)
+    results = zip(product(_CONDITIONS, METHODS), overall, np.median(by_frame, axis=1).tolist(), strict=True)
+    return ["source", "SNR (dB)", "method", "frequency", "bandwidth", "frequency, median frame"], [
+        [*condition, method, *rms, median] for (condition, method), rms, median in results
     ]
 
 
 def _first_formants(samples: Array) -> Array:
     """F1 and F2 by plain LP on the average spectrum, so that the check shares no estimate with the synthesis."""
     power = periodogram(frame(samples, FRAME, SHIFT)[1:-1]).mean(axis=0, keepdims=True)
-    return sharpest_poles(vocal_tract_filters(power, RATE, order=16)[0])[0, :2]
+    return formant_poles(vocal_tract_filters(power, RATE, order=16)[0])[0, :2]
 
 
-def _steady_vowel(units: dict[str, list[Unit]], phone: str) -> tuple[Array, Array]:
-    """The middle of a long, wholly voiced token: the most typical of twenty, by its formants."""
+def _steady_tokens(units: dict[str, list[Unit]], phone: str) -> list[tuple[Array, Array]]:
+    """The samples and F0 of the middles of up to twenty long, wholly voiced tokens, the most typical formants first."""
     tokens = []
     for unit in sorted(candidates(units, phone), key=lambda unit: unit.start - unit.end)[:20]:
         middle = max((unit.start + unit.end) // 2, _STEADY // 2)
@@ -73,35 +76,78 @@ def _steady_vowel(units: dict[str, list[Unit]], phone: str) -> tuple[Array, Arra
     if not tokens:
         raise InputError(f"the corpus has no long, voiced {phone}. Choose other vowels with --vowels.")
     formants = np.log([_first_formants(samples) for samples, _ in tokens])
-    return tokens[np.argmin(np.abs(formants - np.median(formants, axis=0)).sum(axis=1))]
+    return [tokens[i] for i in np.argsort(np.abs(formants - np.median(formants, axis=0)).sum(axis=1))]
 
 
 def _write_stimulus(path: Path, samples: Array) -> None:
     write_atomically(path, wav_bytes([join([samples]) * min(0.1 / samples.std(), 0.98 / np.abs(samples).max())], RATE))
 
 
+@dataclass(frozen=True)
+class _Swap:
+    """One vowel's filter on another's source."""
+
+    filter: str
+    source: str
+    samples: Array
+    formants: Array  # F1 and F2
+    wanted: Array  # those of the filter's recording
+    nearest: str  # the recorded vowel whose formants these are most like
+
+
+def _swaps(recorded: Mapping[str, tuple[Array, Array]], method: str, parallel: ParallelMap) -> Iterator[_Swap]:
+    """Every pairing of one token of each vowel."""
+    targets = {vowel: _first_formants(samples) for vowel, (samples, _) in recorded.items()}
+    sounds = {v: Sound(samples, track_formants(samples, method, parallel, f0)) for v, (samples, f0) in recorded.items()}
+    for shaped, driven in product(recorded, recorded):
+        made = sounds[driven].resynthesize(filter_of=sounds[shaped].tracks.steady())
+        formants = _first_formants(made)
+        distances = np.linalg.norm(np.log(np.array(list(targets.values())) / formants), axis=1)
+        yield _Swap(shaped, driven, made, formants, targets[shaped], list(targets)[distances.argmin()])
+
+
+def _summarise_swaps(method: str, sets: Sequence[Sequence[_Swap]]) -> list[object]:
+    """Each set of tokens gives a count and two RMS errors. The table has their medians and ranges."""
+    hits = [sum(swap.nearest == swap.filter for swap in swaps) for swaps in sets]
+    log_errors = np.log([[swap.formants / swap.wanted for swap in swaps] for swaps in sets])
+    errors = np.sqrt((log_errors**2).mean(axis=1)).T
+    return [
+        method,
+        len(sets),
+        f"{np.median(hits):g} of {len(sets[0])} ({min(hits)} to {max(hits)})",
+        *(f"{np.median(error):.3f} ({error.min():.3f} to {error.max():.3f})" for error in errors),
+    ]
+
+
 def swap_experiment(units: dict[str, list[Unit]], vowels: Sequence[str], folder: Path, parallel: ParallelMap) -> Table:
-    """Every vowel's filter on every vowel's source. Writes <method>/<filter>_<source>.wav and check.csv."""
-    recorded = {vowel: _steady_vowel(units, vowel) for vowel in vowels}
-    targets = np.log([_first_formants(samples) for samples, _ in recorded.values()])
-    for vowel, (samples, _) in recorded.items():
-        _write_stimulus(folder / "natural" / f"{vowel}.wav", samples / FULL_SCALE)
+    """Every vowel's filter on every vowel's source, for several tokens of each. Writes check.csv and the stimuli.
+
+    Those of the most typical tokens are <method>/<filter>_<source>.wav, and the others are under token<number>/.
+    """
+    tokens = {vowel: _steady_tokens(units, vowel) for vowel in vowels}
     rows: list[list[object]] = []
-    summary: list[list[object]] = []
-    for method in ("arhmm", "lp"):
-        sounds = {
-            v: Sound(samples, track_formants(samples, method, parallel, f0)) for v, (samples, f0) in recorded.items()
-        }
-        hits, errors = 0, []
-        for (index, shaped), driven in product(enumerate(recorded), recorded):
-            made = sounds[driven].resynthesize(filter_of=sounds[shaped].tracks.steady())
-            _write_stimulus(folder / method / f"{shaped}_{driven}.wav", made / FULL_SCALE)
-            formants = _first_formants(made)
-            nearest = list(recorded)[np.linalg.norm(targets - np.log(formants), axis=1).argmin()]
-            rows.append([method, shaped, driven, *formants.tolist(), *np.exp(targets[index]).tolist(), nearest])
-            hits += nearest == shaped
-            errors.append(np.log(formants) - targets[index])
-        summary.append([method, f"{hits} of {len(errors)}", *np.sqrt(np.mean(np.square(errors), axis=0)).tolist()])
-    headings = ["method", "filter", "source", "f1", "f2", "filter_vowel_f1", "filter_vowel_f2", "nearest_vowel"]
+    sets: dict[str, list[list[_Swap]]] = {"arhmm": [], "lp": []}
+    for number in range(1, min(_TOKENS, *map(len, tokens.values())) + 1):
+        recorded = {vowel: own[number - 1] for vowel, own in tokens.items()}
+        stimuli = folder if number == 1 else folder / f"token{number}"
+        for vowel, (samples, _) in recorded.items():
+            _write_stimulus(stimuli / "natural" / f"{vowel}.wav", samples / FULL_SCALE)
+        for method, done in sets.items():
+            done.append(list(_swaps(recorded, method, parallel)))
+            for swap in done[-1]:
+                _write_stimulus(stimuli / method / f"{swap.filter}_{swap.source}.wav", swap.samples / FULL_SCALE)
+                rows.append([method, swap.filter, swap.source, *swap.formants, *swap.wanted, swap.nearest, number])
+    headings = [
+        "method",
+        "filter",
+        "source",
+        "f1",
+        "f2",
+        "filter_vowel_f1",
+        "filter_vowel_f2",
+        "nearest_vowel",
+        "token",
+    ]
     write_atomically(folder / "check.csv", format_csv(headings, rows))
-    return ["method", "nearest to the filter's vowel", "RMS log error, F1", "F2"], summary
+    summary = [_summarise_swaps(method, done) for method, done in sets.items()]
+    return ["method", "tokens", "nearest to the filter's vowel", "RMS log error, F1", "F2"], summary

@@ -12,7 +12,8 @@ from hts_py.types import Array, MapFunction
 
 RATE, FRAME, SHIFT, FORMANTS = 16000, 336, 160, 6
 METHODS = ("arhmm", "arhmm-fixed", "lp")
-_LOWEST_FORMANT, _HIGHEST_SHIFTED = 180.0, 7200.0
+_LOWEST_FORMANT, _FIRST_FORMANT_BELOW, _HIGHEST_SHIFTED = 180.0, 900.0, 7200.0
+_BROADEST, _BROADEST_SLOPE = 700.0, 0.2  # a formant's bandwidth is at most this in Hz, plus this share of its frequency
 _BLOCK = 8  # frames; each starts from the one before, but a block starts afresh so that an error cannot persist
 _WARM_ROUNDS = 5
 
@@ -50,15 +51,26 @@ def emphasise(samples: Array) -> Array:
     return samples - EMPHASIS * np.concatenate([[0], samples[:-1]])
 
 
-def sharpest_poles(inverse: Array) -> Array:
-    """(2, FORMANTS): the frequencies and bandwidths of the narrowest complex pole pairs."""
+def formant_poles(inverse: Array) -> Array:
+    """(2, FORMANTS): the frequencies and bandwidths of the lowest complex pole pairs that could be formants.
+
+    The paper takes the narrowest pairs. But spare poles settle above the last formant, where even faint noise is all
+    there is, and they are often narrower than F5 or F6.
+    """
     roots = np.roots(inverse)
     roots = roots[roots.imag > 1e-9]
     poles = np.array([np.angle(roots) / 2, np.abs(np.log(np.abs(roots)))]) * RATE / np.pi
-    # Some pairs fit the glottal pulse more often than the tract, and are taken last: those outside the circle,
-    # which grow as its open phase does; those too damped to ring for a cycle; and those below any first formant.
-    doubtful = (np.abs(roots) > 1) | (poles[1] > poles[0]) | (poles[0] < _LOWEST_FORMANT)
-    poles = poles[:, np.lexsort([poles[1], doubtful])[:FORMANTS]]
+    frequencies, bandwidths = poles
+    # Some pairs fit the glottal pulse or the tilt more often than the tract: those outside the circle, which grow as
+    # its open phase does; very broad ones; and those below any first formant. They only fill places that are left.
+    too_broad = bandwidths > _BROADEST + _BROADEST_SLOPE * frequencies
+    doubtful = (np.abs(roots) > 1) | too_broad | (frequencies < _LOWEST_FORMANT)
+    # But every vowel has a first formant, and a low one under a high F0 often comes out unstable or too low.
+    low = np.flatnonzero(~too_broad & (frequencies < _FIRST_FORMANT_BELOW))
+    if len(low) and doubtful[low].all():
+        doubtful[low[frequencies[low].argmax()]] = False
+    rank = np.where(doubtful, bandwidths / frequencies, frequencies)
+    poles = poles[:, np.lexsort([rank, doubtful])[:FORMANTS]]
     poles = poles[:, np.argsort(poles[0])]
     return np.pad(poles, ((0, 0), (0, FORMANTS - poles.shape[1])), constant_values=np.nan)
 
@@ -71,7 +83,7 @@ def analyse_frames(method: str, block: tuple[Array, Array]) -> Array:
     for frame, f0 in zip(*block, strict=True):
         frame = frame / frame.std()
         if method == "lp":
-            found.append(sharpest_poles(ar_hmm.linear_prediction(frame)))
+            found.append(formant_poles(ar_hmm.linear_prediction(frame)))
             continue
         if model is None:
             model = (ar_hmm.fit_splitting if method == "arhmm" else ar_hmm.fit_fixed)(frame, RATE / f0)
@@ -79,7 +91,7 @@ def analyse_frames(method: str, block: tuple[Array, Array]) -> Array:
             # The last frame's narrow states would not fit this one's samples at all.
             widened = model.variance + 0.05 * np.convolve(frame, model.inverse, "valid").var()
             model = ar_hmm.refine(replace(model, variance=widened), frame, _WARM_ROUNDS)[0]
-        found.append(sharpest_poles(model.inverse))
+        found.append(formant_poles(model.inverse))
     return np.array(found)
 
 

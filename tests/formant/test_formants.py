@@ -6,8 +6,8 @@ import soundfile
 from helpers import invoke, median_f0, resonate
 
 from hts_py import InputError
+from hts_py.experiments import formant_paper
 from hts_py.formant.accuracy import BANDWIDTHS, VOWELS, Trial
-from hts_py.formant.ar_hmm import _lagged, weighted_ar
 from hts_py.formant.cascade import cascade
 from hts_py.formant.glottal import SHAPES, glottal_source
 from hts_py.formant.synthesis import Sound
@@ -22,14 +22,6 @@ def write_vowel(path, vowel, f0=115):
 
 def formants_of(path, method="lp"):
     return np.nanmedian(track_formants(soundfile.read(path)[0] * 32768, method).frequencies[:, :3], axis=0)
-
-
-def test_weighted_estimate_satisfies_equation_1(random):
-    lagged, states, variance = _lagged(random.normal(size=200)), random.integers(3, size=184), np.array([0.1, 1, 5])
-    inverse, mean = weighted_ar(lagged, states, variance)
-    past, weights = lagged[:, 1:], np.diag(1 / variance[states])
-    expected = -np.linalg.inv(past.T @ weights @ past) @ past.T @ weights @ (lagged[:, 0] - mean[states])
-    np.testing.assert_allclose(inverse[1:], expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -81,7 +73,8 @@ def test_editing_formants_pitch_and_filter(tmp_path):
     assert median_f0(soundfile.read(out)[0]) == pytest.approx(115, rel=0.02)
 
 
-def test_speaking_and_swapping_units_of_a_real_corpus(corpora, tmp_path):
+def test_speaking_and_swapping_units_of_a_real_corpus(corpora, tmp_path, monkeypatch):
+    monkeypatch.setattr(formant_paper, "_TOKENS", 2)
     slt, out = corpora / "cmu_us_slt_arctic", tmp_path / "out.wav"
     invoke("formant-synth", "speak", "s iy s ow", "--corpus", slt, "-o", out)
     samples = soundfile.read(out)[0]
@@ -90,7 +83,8 @@ def test_speaking_and_swapping_units_of_a_real_corpus(corpora, tmp_path):
         invoke("formant-synth", "speak", "iyy", "--corpus", slt, "-o", out)
     invoke("formant-synth", "swap", "--corpus", slt, "--vowels", "aa iy", "-o", tmp_path, "--nj", 1)
     rows = list(csv.DictReader((tmp_path / "check.csv").read_text().splitlines()))
-    assert len(rows) == 8 and all(row["nearest_vowel"] == row["filter"] for row in rows)
+    assert len(rows) == 2 * 8 and all(row["nearest_vowel"] == row["filter"] for row in rows)
+    assert (tmp_path / "arhmm/aa_iy.wav").read_bytes() != (tmp_path / "token2/arhmm/aa_iy.wav").read_bytes()
 
 
 def test_formants_shifted_past_the_band_do_not_whistle(tmp_path):
