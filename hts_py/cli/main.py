@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from hts_py.caches import redirect_caches
 from hts_py.cli import check, cleaning, experiments, formants, read, score, speak, train, voices
 from hts_py.errors import InputError
 
@@ -31,6 +32,7 @@ app.add_typer(formants.synthesizer, name="formant-synth")
 def main() -> None:
     # Work is spread over processes; BLAS threads on top would only fight them. It must be set before NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    redirect_caches()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names need not fit the terminal's encoding
     try:

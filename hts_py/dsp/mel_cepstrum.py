@@ -1,8 +1,8 @@
 """Maximum-likelihood mel-cepstral analysis (Fukada et al., 1992), by Newton's method on many frames at once."""
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.dsp.warping import cepstral_projection, circle_weights, warped_cosines
 from hts_py.types import Array
 
@@ -13,7 +13,7 @@ _MAX_STEPS = 40
 _TOLERANCE = 2e-3  # convergence is quadratic, so a step this small leaves an error near 1e-5
 
 
-@njit(cache=True, fastmath={"contract"}, error_model="numpy")
+@kernel(fastmath={"contract"}, error_model="numpy")
 def _solve_toeplitz_plus_hankel(moments: Array, target: Array) -> Array:
     """Solve (T + H) x = target for every column by Cholesky. Frames lie along the last axis, in SIMD lanes."""
     size, frames = target.shape

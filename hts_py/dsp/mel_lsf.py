@@ -4,8 +4,8 @@ A frame is `[log K, w1, ..., wP]`, for the filter K / A(warped z), with the freq
 """
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR
 from hts_py.dsp.mlsa import filter_coefficients
 from hts_py.dsp.warping import circle_weights, warped_cosines, warped_frequencies
@@ -107,7 +107,7 @@ def stabilise(lsf: Array, least_gap: float) -> Array:
     return np.column_stack([lsf[:, 0], slack + room])
 
 
-@njit(cache=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _warped_all_pole(signal: Array, taps: Array, alpha: float, step: float) -> Array:
     """Filter by 1 / (1 + sum of taps[m] * Phi_(m+1)(z)), with one row of taps every `step` samples."""
     output, chain, last = np.empty_like(signal), np.zeros(taps.shape[1]), 0.0

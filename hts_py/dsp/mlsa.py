@@ -1,8 +1,8 @@
 """The mel log spectrum approximation (MLSA) filter (Imai, 1983)."""
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.dsp.warping import warped_frequencies
 from hts_py.types import Array
 
@@ -11,7 +11,7 @@ _PADE = (0.4999391, 0.1107098, 0.01369984, 0.0009564853, 0.00003041721)
 _SAFE_EXPONENT = 7.0
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _exponential_filter(signal: Array, taps: Array, alpha: float, shift: int) -> Array:
     """Filter by exp(sum of taps[m] * Phi_(m+1)(z)), with taps interpolated between frame centres."""
     frames, order = taps.shape

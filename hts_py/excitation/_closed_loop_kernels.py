@@ -1,12 +1,12 @@
 """Sample-level work of closed-loop excitation training: filters that switch with the state, and the pulse search."""
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.types import Array
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def whiten(signal: Array, states: Array, filters: Array, transposed: bool) -> Array:
     """G times a signal, or G' times it: each frame of the output of G uses the inverse filter of its state."""
     order, shift = filters.shape[1] - 1, len(signal) // len(states)
@@ -27,7 +27,7 @@ def whiten(signal: Array, states: Array, filters: Array, transposed: bool) -> Ar
     return target[order:]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def place_responses(length: int, positions: Array, amplitudes: Array, states: Array, responses: Array) -> Array:
     """Eq. 14: the sum of each pulse's centred response."""
     taps = responses.shape[1]
@@ -39,7 +39,7 @@ def place_responses(length: int, positions: Array, amplitudes: Array, states: Ar
     return padded[taps // 2 : taps // 2 + length]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def search_pulses(
     error: Array, positions: Array, amplitudes: Array, states: Array, responses: Array, centre: int, reach: int
 ) -> tuple[Array, Array]:

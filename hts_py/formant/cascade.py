@@ -1,8 +1,8 @@
 """A cascade of second-order resonators that follow formant tracks, and its exact inverse."""
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.formant.tracks import RATE, SHIFT, Tracks
 from hts_py.types import Array
 
@@ -10,7 +10,7 @@ _ABSENT = (RATE / 2 - 500.0, 20000.0)  # a resonator so broad that it does nothi
 _LEAST_BANDWIDTH = 10.0
 
 
-@njit(cache=True)
+@kernel()
 def _resonate(signal: Array, angle: Array, radius: Array, inverse: bool) -> Array:
     """One resonator with unit gain at 0 Hz (Klatt, 1980), whose pole is given for each sample."""
     output, last, before = np.empty_like(signal), 0.0, 0.0

@@ -15,8 +15,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.hmm.band import Band, BandTable
 from hts_py.types import Array
 
@@ -43,7 +43,7 @@ class Posterior:
     high_mass: Array
 
 
-@njit(cache=True, fastmath=_FAST, inline="always")
+@kernel(fastmath=_FAST, inline="always")
 def _running_sum(scores: Array, origin: int, frames: int, running: Array) -> None:
     """So that the score of a stay from frame `start` to `end` is `running[end] - running[start]`."""
     running[0] = 0.0
@@ -51,7 +51,7 @@ def _running_sum(scores: Array, origin: int, frames: int, running: Array) -> Non
         running[t + 1] = running[t] + scores[origin + t]
 
 
-@njit(cache=True, fastmath=_FAST, inline="always")
+@kernel(fastmath=_FAST, inline="always")
 def _weigh_starts(
     forward: Array, running: Array, end: int, starts: int, mean: float, variance: float, best_only: bool, terms: Array
 ) -> tuple[float, float]:
@@ -73,7 +73,7 @@ def _weigh_starts(
     return top, total
 
 
-@njit(cache=True, fastmath=_FAST)
+@kernel(fastmath=_FAST)
 def _recursions(
     scores: Array, origins: Array, low: Array, high: Array, mean: Array, variance: Array, best_only: bool
 ) -> tuple[float, Array, Array, Array]:

@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.sequences import chunks
 from hts_py.types import Array, MapFunction
 
 _CHUNK = 4000  # labels
 
 
-@njit(cache=True)
+@kernel()
 def _scan(text: Array, ends: Array, steps: Array, start: Array, stay: Array, accepts: Array) -> Array:
     groups = accepts[-1, 0] + 1
     answers = np.zeros((len(ends), groups), np.bool_)

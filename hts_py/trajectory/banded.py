@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.types import Array
 
 
@@ -13,7 +13,7 @@ def log_determinant(factor: Array) -> float:
     return float(2 * np.log(factor[0]).sum())
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _takahashi(columns: Array, lags: Array) -> Array:
     size, width = columns.shape
     result = np.zeros((len(lags), size))

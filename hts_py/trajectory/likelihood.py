@@ -7,8 +7,8 @@ are masked, exactly as in generation, so a whole corpus can be one sequence.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.hmm.windows import Windows, window_matrix
 from hts_py.types import Array
 
@@ -19,7 +19,7 @@ def three_tap_windows(windows: Windows) -> Array:
     return np.pad(matrix, ((0, 0), ((3 - matrix.shape[1]) // 2,) * 2))
 
 
-@njit(cache=True, fastmath={"contract", "reassoc", "arcp"}, error_model="numpy")
+@kernel(fastmath={"contract", "reassoc", "arcp"}, error_model="numpy")
 def _evaluate(
     static: Array, spread: Array, leaves: Array, mask: Array, taps: Array, mean: Array, precision: Array
 ) -> tuple[float, Array, Array]:

@@ -8,8 +8,8 @@ elimination has left of R and of W' P e on its last two frames. Paths merge when
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.hmm.band import Band
 from hts_py.types import Array
 
@@ -33,7 +33,7 @@ class Lattice:
     weights: Array  # (dimensions,): on each one's log-likelihood
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _eliminate(carried: Array, local: Array, result: Array, pivots: Array, weights: Array) -> float:
     """Add one frame to a path and finish the frame before it. Returns that frame's score."""
     total = 0.0
@@ -57,7 +57,7 @@ def _eliminate(carried: Array, local: Array, result: Array, pivots: Array, weigh
     return total / 2
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _local(observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, result: Array) -> None:
     """What one frame in one state adds to R (six entries) and to W' P e (three)."""
     result[:] = 0.0
@@ -79,7 +79,7 @@ def _local(observed: Array, mask: Array, taps: Array, mean: Array, precision: Ar
         result[3, d] += 1 - mask[0, d]  # an unvoiced frame gets a pivot of 1, which scores nothing
 
 
-@njit(cache=True)
+@kernel()
 def _search(
     observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, frame_terms: Array, state_terms: Array,
     duration_mean: Array, duration_variance: Array, weights: Array,
