@@ -8,7 +8,7 @@ import numpy as np
 
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training.clustering import Stopping
-from hts_py.hmm.training.confidence import misfit, outliers
+from hts_py.hmm.training.confidence import misfits, outliers
 from hts_py.hmm.training.embedded import Aligner, alignment_parameters, expect
 from hts_py.hmm.training.global_variance import (
     for_average_speaker,
@@ -26,7 +26,7 @@ from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
-from hts_py.types import SPECTRUM
+from hts_py.types import SPECTRUM, Array
 
 log = logging.getLogger(__name__)
 
@@ -70,20 +70,22 @@ def _with_global_variance(
     return replace(model, questions=(*model.questions, *questions), global_variance=trained)
 
 
+def _cepstra(store: FeatureStore, index: int) -> Array:
+    return store.analysis.mel_cepstra(store[index][SPECTRUM])
+
+
 def _mismatches(
-    context: Context, model: AcousticModel, segments: list[Segment], store: FeatureStore, prepared: Prepared
+    context: Context, states: int, segments: list[Segment], store: FeatureStore, prepared: Prepared
 ) -> list[Problem]:
-    monophones = Monophones.load(context.inputs["monophones"])
-    numbers = {name: i for i, name in enumerate(monophones.names) if name not in prepared.reader.silent_phones}
-    jobs = [
-        (s.utterance, np.repeat([numbers.get(centre_phone(c), -1) for c in s.contexts], s.durations.sum(axis=1)))
-        for s in segments
-    ]
-    stream = model.streams[SPECTRUM].stream
-    natural_parameters = monophones.parameters.gaussians[SPECTRUM].natural_parameters(stream)
-    misfits = context.map.batched(partial(misfit, stream, natural_parameters, model.states, store), jobs, 64)
+    spoken = sorted(set(map(centre_phone, all_contexts(segments))) - set(prepared.reader.silent_phones))
+    numbers = {name: number for number, name in enumerate(spoken)}
+    jobs = []
+    for segment in segments:
+        phones = np.array([numbers.get(centre_phone(label), -1) for label in segment.contexts])[:, None]
+        by_state = np.where(phones < 0, -1, phones * states + np.arange(states))
+        jobs.append((segment.utterance, np.repeat(by_state.ravel(), segment.durations.ravel())))
     problems = []
-    for index, distance in outliers(np.array(list(misfits))):
+    for index, distance in outliers(misfits(partial(_cepstra, store), jobs, len(spoken), states, context.map)):
         name = prepared.utterances[segments[index].utterance].id
         message = f"{name}: fits its text {distance:.1f} deviations worse than usual. Check what the recording says."
         problems.append(Problem("audio may not match text", message))
@@ -99,7 +101,7 @@ def run(context: Context) -> None:
     judge = model if context.config.align.test_with == "own" else Monophones.load(context.inputs["monophones"])
     test = _align(context, judge, segmentation.test, store, 8 * band)
     log.info("aligned %d training and %d test utterances", len(training), len(test))
-    context.problems += _mismatches(context, model, [*training, *test], store, prepared)
+    context.problems += _mismatches(context, model.states, [*training, *test], store, prepared)
     Segmentation(training, test).save(context.folder)
     save_model(context.folder, _with_global_variance(context, model, training, store, prepared))
     context.facts["train_utterances"] = len(training)

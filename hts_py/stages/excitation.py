@@ -1,7 +1,7 @@
 """Train the source: its own streams, clustered under the shared alignment, and whatever else it learns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from hts_py.config.sources import make_source
@@ -36,7 +36,10 @@ class _Example:
     def __call__(self) -> tuple[Array, Frames]:
         vocoder, segment = Vocoder(self.store.analysis_of(self.speaker)), self.segment
         samples = vocoder.whole_frames(read_audio(self.recording, vocoder.analysis.grid.sample_rate))
-        return samples, vocoder.frames(self.store[segment.utterance], segment.contexts, segment.durations)
+        kept, shift = segment.kept, vocoder.analysis.grid.shift
+        features = {name: values[kept] for name, values in self.store[segment.utterance].items()}
+        frames = vocoder.frames(features, segment.contexts, segment.trimmed().durations)
+        return samples[kept.start * shift : kept.stop * shift], frames
 
 
 def _analyse(vocoder: Vocoder, example: _Example) -> Features:
@@ -82,7 +85,7 @@ def run(context: Context) -> None:
         streams = [
             Stream(name, own.sizes[name], tuple(map(tuple, settings.windows)), weight=0) for name in source.streams
         ]
-        segments = [Segment(index, s.contexts, s.boundaries) for index, s in enumerate(segmentation.training)]
+        segments = [replace(s.trimmed(), utterance=index) for index, s in enumerate(segmentation.training)]
         tied = _tied_streams(
             context, model, segments, own, streams, Stopping(settings.mdl_factor, settings.min_occupancy)
         )

@@ -47,6 +47,7 @@ def run(context: Context) -> None:
     numbers = np.repeat(numbers, np.concatenate([segment.durations.sum(axis=1) for segment in training]))
     # A margin, because the frequencies are stored rounded.
     stable = ~unstable_frames(high, analysis.lsf_gap + 1e-4)
+    stable &= np.concatenate([np.pad(np.ones(s.kept.stop - s.kept.start, bool), s.padding) for s in training])
     if not stable.any():
         raise InputError(f"no frame is stable at order {settings.order}. Lower mapping.order or features.lsf_gap.")
     members = {str(name): np.flatnonzero(stable & (numbers == number)) for number, name in enumerate(names)}

@@ -1,33 +1,90 @@
-"""How well an utterance's audio fits the phones that it is said to hold."""
+"""How well an utterance's audio fits the phones that it is said to hold.
 
-from collections.abc import Sequence
+Each utterance is judged by monophones that were estimated from all the others. Models that had seen it would have
+learned a wrong transcript by heart, and would make every test utterance look bad beside the training ones.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from hts_py.hmm.gaussians import Gaussians, sum_by_group
 from hts_py.hmm.streams import Stream
-from hts_py.types import Array, Features
+from hts_py.hmm.windows import STANDARD_WINDOWS
+from hts_py.sequences import chunks
+from hts_py.types import Array, MapFunction
 
+_CEPSTRA = 13
+_CHUNK = 64  # utterances
+_PRIOR_FRAMES = 50  # the weight of the variance that all states share
+_LEAST_FRAMES = 20  # of a phone in the other utterances, for it to be judged
 _SUSPICIOUS = 5.0  # robust standard deviations
-_ENOUGH = 40  # utterances; with fewer, even monophones fit their training sentences far better than any other
+_LEAST_SPREAD = 0.15  # of the median; a few utterances may agree closely by chance
+_ENOUGH = 10  # utterances, to know what is usual
+
+# An utterance, and for each frame its phone's number times the states a phone, plus its state; or -1 in silence.
+Job = tuple[int, Array]
 
 
-def misfit(
-    stream: Stream, natural_parameters: Array, states: int, observations: Sequence[Features], job: tuple[int, Array]
-) -> float:
-    """By how much, per frame, the best of all phones beats the aligned one: a goodness of pronunciation.
+@dataclass(frozen=True)
+class _Judge:
+    cepstra: Callable[[int], Array]
+    phones: int
+    states: int
 
-    The parameters are the monophones', (phones * states, width): too few to have learned a wrong transcript by heart.
-    The job is an utterance and each frame's phone number, or -1 for frames to leave out.
+    def _frames(self, job: Job) -> tuple[Stream, Array, Array]:
+        """The stream, and the statistics (frames, width) and states (frames,) of the frames that are speech."""
+        utterance, states = job
+        cepstra, speech = np.array(self.cepstra(utterance)[:, :_CEPSTRA], np.float64), states >= 0
+        if speech.any():
+            cepstra[:, 0] -= np.percentile(cepstra[speech, 0], 95)  # takes differ in level
+        stream = Stream("coarse", cepstra.shape[1], STANDARD_WINDOWS)
+        return stream, stream.statistics(cepstra)[speech], states[speech]
+
+    def totals(self, jobs: Sequence[Job]) -> Array:
+        """Statistics, (phones * states, width)."""
+        return np.sum([sum_by_group(*self._frames(job)[1:], self.phones * self.states) for job in jobs], axis=0)
+
+    def _misfit(self, totals: Array, job: Job) -> float:
+        stream, statistics, states = self._frames(job)
+        occupancy, _, sums, squares = stream.split(totals - sum_by_group(statistics, states, len(totals)))
+        known = occupancy.reshape(self.phones, self.states).sum(axis=1) >= _LEAST_FRAMES
+        phones = states // self.states
+        judged = known[phones]
+        if not judged.any():
+            return np.nan
+        mean = sums / np.maximum(occupancy, 1)
+        scatter = np.maximum(squares - sums * mean, 0)
+        shared = scatter.sum(axis=0) / occupancy.sum() + 1e-10
+        variance = (scatter + _PRIOR_FRAMES * shared) / (occupancy + _PRIOR_FRAMES)
+        scores = statistics[judged] @ Gaussians(mean, variance, mean[:, :0]).natural_parameters(stream).T
+        by_phone = scores.reshape(-1, self.phones, self.states).max(axis=2)
+        return float(np.mean(by_phone[:, known].max(axis=1) - by_phone[np.arange(len(by_phone)), phones[judged]]))
+
+    def misfits(self, totals: Array, jobs: Sequence[Job]) -> list[float]:
+        return [self._misfit(totals, job) for job in jobs]
+
+
+def misfits(
+    cepstra: Callable[[int], Array], jobs: Sequence[Job], phones: int, states: int, map_function: MapFunction
+) -> Array:
+    """By how many nats a frame the best of all phones beats the aligned one: a goodness of pronunciation, (jobs,).
+
+    `cepstra` returns an utterance's mel-cepstra. The result is NaN where the others say nothing of its phones.
     """
-    utterance, phones = job
-    scores = stream.statistics(observations[utterance][stream.name])[phones >= 0] @ natural_parameters.T
-    best = scores.reshape(len(scores), len(natural_parameters) // states, states).max(axis=2)
-    return float(np.sum(best.max(axis=1) - best[np.arange(len(best)), phones[phones >= 0]]) / max(len(best), 1))
+    judge, parts = _Judge(cepstra, phones, states), chunks(jobs, _CHUNK)
+    totals = np.sum(list(map_function(judge.totals, parts)), axis=0)
+    return np.concatenate(list(map_function(partial(judge.misfits, totals), parts)))
 
 
 def outliers(misfits: Array) -> list[tuple[int, float]]:
     """The suspicious utterances, worst first, each with its distance from the median in robust deviations."""
-    centre = np.median(misfits)
-    deviations = (misfits - centre) / (1.4826 * np.median(np.abs(misfits - centre)) + 1e-9)
-    ranked = [(int(index), float(deviations[index])) for index in np.argsort(-deviations)]
-    return [pair for pair in ranked if pair[1] > _SUSPICIOUS and len(misfits) >= _ENOUGH]
+    known = misfits[~np.isnan(misfits)]
+    if len(known) < _ENOUGH:
+        return []
+    centre = np.median(known)
+    spread = max(1.4826 * np.median(np.abs(known - centre)), _LEAST_SPREAD * centre, 1e-9)
+    deviations = (misfits - centre) / spread
+    return [(int(i), float(deviations[i])) for i in np.argsort(-deviations) if deviations[i] > _SUSPICIOUS]

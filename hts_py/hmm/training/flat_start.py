@@ -2,6 +2,9 @@
 
 A semi-Markov search needs a band to search in. This finds one with a small ordinary HMM: three states a phone, on
 coarse features at 10 ms, trained by deterministically annealed EM (Ueda and Nakano, 1998) from an even segmentation.
+
+It trains on the part of each take that is likely to be speech. Before and after that, a silence may also hold any
+noise, which scores as the best of all states less a cost, like the filler model of a keyword spotter.
 """
 
 import logging
@@ -10,10 +13,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numba import njit
 
+from hts_py.compiling import kernel
 from hts_py.hmm.gaussians import Estimator, sum_by_group
 from hts_py.hmm.streams import Stream
+from hts_py.hmm.training.endpoints import Speech
 from hts_py.hmm.windows import STANDARD_WINDOWS
 from hts_py.sequences import chunks, sample
 from hts_py.types import Array, MapFunction
@@ -27,6 +31,9 @@ _WINDOW = 600  # states searched at one frame, around the even segmentation
 _CHUNK = 32
 _ANNEALING_UTTERANCES = 400
 _IMPOSSIBLE = -1e30
+_MARGIN = 25  # coarse frames of silence to train on, at each end
+# Nats a frame, at a belief of 1, for calling a sound noise: more than even a creaky vowel loses to the best state.
+_NOISE_COST = 24.0
 
 
 @dataclass(frozen=True)
@@ -37,9 +44,20 @@ class Script:
     phones: Array
     optional: Array
     silent: Array
+    speech: Speech
 
 
-@njit(cache=True)
+@dataclass(frozen=True)
+class _Take:
+    """A stretch of one utterance at the coarse rate."""
+
+    features: Array  # (frames, CEPSTRA)
+    stride: int
+    noise_cost: Array  # (frames,): infinite where there is surely speech
+    guess: Array  # (frames,): the utterance's state on the even path
+
+
+@kernel()
 def _forward_backward(
     scores: Array, model_states: Array, entry: Array, can_skip: Array, first: Array, window: int, best_only: bool
 ) -> tuple[float, Array, Array]:
@@ -93,6 +111,24 @@ def _forward_backward(
     return forward[-1, states - 1 - first[-1]], occupancy, lengths
 
 
+def _even_path(script: Script, level: Array, likely: Array) -> Array:
+    """A state for each frame: the loud part of the `likely` speech is shared evenly; end silences take the rest."""
+    states = np.flatnonzero(np.repeat(~script.optional, STATES))
+    threshold = 0.65 * np.percentile(level, 5) + 0.35 * np.percentile(level, 95)
+    loud = np.flatnonzero(likely & (level >= threshold - 1e-9))
+    knots = [(0, 0), (len(level), len(states))]
+    if len(states) > 2 * STATES and len(loud):
+        knots += [(max(loud[0], 1), STATES)] * int(script.silent[0])
+        knots += [(min(loud[-1] + 1, len(level) - 1), len(states) - STATES)] * int(script.silent[-1])
+    frames, positions = np.transpose(sorted(knots))
+    return states[np.interp(np.arange(len(level)), frames, positions).astype(np.int64)]
+
+
+def _model_states(script: Script) -> Array:
+    """The model's state behind each of the utterance's states."""
+    return (script.phones[:, None] * STATES + np.arange(STATES)).ravel()
+
+
 @dataclass(frozen=True)
 class _Aligner:
     cepstra: Callable[[int], Array]
@@ -100,39 +136,49 @@ class _Aligner:
     count: int  # of the model's states
     pause_penalty: float
 
-    def _features(self, script: Script) -> tuple[Array, int]:
+    def _take(self, script: Script, *, whole: bool = False) -> _Take:
+        """The likely speech with a margin of silence, or else the `whole` recording."""
         cepstra = np.array(self.cepstra(script.utterance)[:, :CEPSTRA], np.float64)
         cepstra = np.pad(cepstra, ((0, 0), (0, CEPSTRA - cepstra.shape[1])))
-        cepstra[:, 0] -= np.percentile(cepstra[:, 0], 95)  # takes differ in level
+        speech, needed = script.speech, STATES * np.count_nonzero(~script.optional)
+        cost, likely = _NOISE_COST * speech.belief, np.zeros(len(cepstra), bool)
+        likely[slice(*speech.likely)] = True
+        cepstra[:, 0] -= np.percentile(cepstra[likely, 0], 95)  # takes differ in level
+
+        start = max(speech.likely[0] - _MARGIN * self.stride, 0) if script.silent[0] else 0
+        end = min(speech.likely[1] + _MARGIN * self.stride, len(cepstra)) if script.silent[-1] else len(cepstra)
+        if whole or end - start < needed:
+            start, end = 0, len(cepstra)
         # Very fast speech has too few frames at the coarse rate.
-        stride = self.stride if len(cepstra) // self.stride >= STATES * np.count_nonzero(~script.optional) else 1
-        return cepstra[: len(cepstra) // stride * stride].reshape(-1, stride, CEPSTRA).mean(axis=1), stride
+        stride = self.stride if (end - start) // self.stride >= needed else 1
 
-    def _even_path(self, script: Script, level: Array) -> Array:
-        """A state for each frame: the end silences take the quiet frames, and the rest is shared evenly."""
-        states = np.flatnonzero(np.repeat(~script.optional, STATES))
-        loud = np.flatnonzero(level >= 0.65 * np.percentile(level, 5) + 0.35 * np.percentile(level, 95) - 1e-9)
-        knots = [(0, 0), (len(level), len(states))]
-        if len(states) > 2 * STATES:
-            knots += [(max(loud[0], 1), STATES)] * int(script.silent[0])
-            knots += [(min(loud[-1] + 1, len(level) - 1), len(states) - STATES)] * int(script.silent[-1])
-        frames, positions = np.transpose(sorted(knots))
-        return states[np.interp(np.arange(len(level)), frames, positions).astype(np.int64)]
+        def coarse(values: Array) -> Array:
+            return values[start : end - (end - start) % stride].reshape(-1, stride, *values.shape[1:])
 
-    def _model_states(self, script: Script) -> Array:
-        """The model's state behind each of the utterance's states."""
-        return (script.phones[:, None] * STATES + np.arange(STATES)).ravel()
+        features = coarse(cepstra).mean(axis=1)
+        guess = _even_path(script, features[:, 0], coarse(likely).max(axis=1))
+        return _Take(features, stride, coarse(cost).max(axis=1), guess)
 
     def _search(
-        self, script: Script, scores: Array, guess: Array, pause_penalty: float, *, best_only: bool
+        self, script: Script, take: _Take, scores: Array, sharpness: float, *, best_only: bool
     ) -> tuple[float, Array, Array]:
-        """`_forward_backward` in a window of states around the path `guess` or, if no path fits there, over all."""
-        model_states = self._model_states(script)
+        """`_forward_backward` in a window of states around the even path or, if no path fits there, over all.
+
+        `scores` are (frames, count), and `sharpness` multiplies every log probability.
+        """
+        model_states = _model_states(script)
         entry, can_skip = np.zeros(len(model_states)), np.zeros(len(model_states), bool)
         pauses = np.flatnonzero(script.optional) * STATES
-        entry[pauses], can_skip[pauses + STATES] = -pause_penalty, True
+        entry[pauses], can_skip[pauses + STATES] = -self.pause_penalty * sharpness, True
+
+        # Pauses may hold noise too, or a short first word would lose to an end silence that took the pause after it.
+        silence = np.unique(model_states[np.repeat(script.silent, STATES)])
+        scores = scores * sharpness
+        as_noise = scores.max(axis=1) - take.noise_cost * sharpness
+        scores[:, silence] = np.maximum(scores[:, silence], as_noise[:, None])
+
         for window in (min(_WINDOW, len(model_states)), len(model_states)):
-            first = np.clip(guess - window // 2, 0, len(model_states) - window)
+            first = np.clip(take.guess - window // 2, 0, len(model_states) - window)
             first[[0, -1]] = 0, len(model_states) - window
             result = _forward_backward(scores, model_states, entry, can_skip, first, window, best_only)
             if result[0] > _IMPOSSIBLE / 2:
@@ -143,9 +189,8 @@ class _Aligner:
         """(count, width), with each utterance shared evenly among its states: the start, when there is no model."""
         parts = []
         for script in scripts:
-            features = self._features(script)[0]
-            states = self._model_states(script)[self._even_path(script, features[:, 0])]
-            parts.append(sum_by_group(_STREAM.statistics(features), states, self.count))
+            take = self._take(script)
+            parts.append(sum_by_group(_STREAM.statistics(take.features), _model_states(script)[take.guess], self.count))
         return np.sum(parts, axis=0)
 
     def expect(self, natural_parameters: Array, sharpness: float, scripts: Sequence[Script]) -> tuple[Array, float]:
@@ -156,22 +201,22 @@ class _Aligner:
         """
         parts, log_likelihood = [], 0.0
         for script in scripts:
-            features = self._features(script)[0]
-            statistics, guess = _STREAM.statistics(features), self._even_path(script, features[:, 0])
-            scores = statistics @ natural_parameters.T * sharpness
-            total, occupancy, _ = self._search(script, scores, guess, self.pause_penalty * sharpness, best_only=False)
+            take = self._take(script)
+            statistics = _STREAM.statistics(take.features)
+            scores = statistics @ natural_parameters.T
+            total, occupancy, _ = self._search(script, take, scores, sharpness, best_only=False)
             parts.append(occupancy.T @ statistics)
             log_likelihood += total
         return np.sum(parts, axis=0), log_likelihood
 
     def decode(self, natural_parameters: Array, scripts: Sequence[Script]) -> list[Array]:
-        """The frames of each unit of each script, on its best path."""
+        """The frames of each unit of each script, on its best path through the whole recording."""
         decoded = []
         for script in scripts:
-            features, stride = self._features(script)
-            scores, guess = _STREAM.statistics(features) @ natural_parameters.T, self._even_path(script, features[:, 0])
-            lengths = self._search(script, scores, guess, self.pause_penalty, best_only=True)[2]
-            decoded.append(lengths.reshape(-1, STATES).sum(axis=1) * stride)
+            take = self._take(script, whole=True)
+            scores = _STREAM.statistics(take.features) @ natural_parameters.T
+            lengths = self._search(script, take, scores, 1.0, best_only=True)[2]
+            decoded.append(lengths.reshape(-1, STATES).sum(axis=1) * take.stride)
         return decoded
 
 

@@ -1,23 +1,26 @@
 """A first segmentation of every utterance: from its label times, or from a flat start that also finds its pauses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from hts_py.corpus.utterances import Utterance
 from hts_py.hmm.training.alignment import spread_states
+from hts_py.hmm.training.endpoints import Speech, find_speech, padding
 from hts_py.hmm.training.flat_start import CEPSTRA, Script, flat_start
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
-from hts_py.text.labels import TICKS_PER_SECOND
+from hts_py.text.labels import TICKS_PER_SECOND, Labels, centre_phone
 from hts_py.text.reader import Reader
 from hts_py.text.words import WordFrontEnd
-from hts_py.types import SPECTRUM, Array, Features
+from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 _SILENCE = ""  # all silences share one model in the flat start
+_LONG_SILENCE = 0.8  # seconds; a timed label's end silences are trained on whole, up to this length
 
 
 def _units(utterance: Utterance, reader: Reader) -> list[tuple[str, bool]]:
@@ -38,44 +41,75 @@ def _cepstra(store: FeatureStore, index: int) -> Array:
     return store[index][SPECTRUM]
 
 
-def _settle(reader: Reader, states: int, shortest: float, job: tuple[Utterance, Script, Array, int]) -> Segment:
-    """Keep the pauses that are long enough, and label the words again around them."""
-    utterance, script, lengths, frames = job
-    kept = ~script.optional | (lengths >= max(shortest, 1))
-    if np.count_nonzero(kept) * states > frames:
-        kept = ~script.optional
-    labels = utterance.labels
-    if utterance.words:
-        assert isinstance(reader.front_end, WordFrontEnd)
-        labels = reader.front_end.labels(utterance.words, kept[script.optional].tolist())
-    return Segment(script.utterance, labels.contexts, spread_states(np.cumsum(lengths)[kept], frames, states))
+def _speech(store: FeatureStore, coarse: FeatureStore, index: int) -> Speech:
+    voiced = ~np.isnan(store[index][LOG_F0][:, 0])
+    return find_speech(coarse[index][SPECTRUM][:, 0], voiced, store.analysis.grid.seconds)
+
+
+@dataclass(frozen=True)
+class _Segmenter:
+    store: FeatureStore
+    reader: Reader
+    states: int
+    shortest_pause: float  # frames
+
+    def _segment(self, index: int, contexts: Sequence[str], ends: Array, longest_whole: float = 0.0) -> Segment:
+        """From each phone's end, in frames. End silences of over `longest_whole` seconds are partly padding."""
+        frames, seconds = self.store.frames(index), self.store.analysis.grid.seconds
+        whole = Segment(index, contexts, spread_states(ends, frames, self.states))
+        spoken = np.flatnonzero([centre_phone(context) not in self.reader.silent_phones for context in contexts])
+        if not len(spoken):
+            return whole
+        start, end = whole.boundaries[[spoken[0] * self.states, (spoken[-1] + 1) * self.states]].tolist()
+        is_long = np.array([start, frames - end]) * seconds > longest_whole
+        if not is_long.any():
+            return whole
+        level = _coarse(self.store, index)[SPECTRUM][:, 0]
+        lead, tail = (is_long * padding(level, start, end, seconds)).tolist()
+        if frames - lead - tail < len(contexts) * self.states:
+            return whole
+        inner = spread_states(ends - lead, frames - lead - tail, self.states)
+        return replace(whole, padding=(lead, tail)).with_trimmed_boundaries(inner)
+
+    def from_times(self, job: tuple[int, Labels]) -> Segment:
+        index, labels = job
+        ends = np.array(labels.ends) / TICKS_PER_SECOND / self.store.analysis.grid.seconds
+        return self._segment(index, labels.contexts, ends, _LONG_SILENCE)
+
+    def from_flat_start(self, job: tuple[Utterance, Script, Array]) -> Segment:
+        """Keep the pauses that are long enough, and label the words again around them."""
+        utterance, script, lengths = job
+        kept = ~script.optional | (lengths >= max(self.shortest_pause, 1))
+        if np.count_nonzero(kept) * self.states > self.store.frames(script.utterance):
+            kept = ~script.optional
+        labels = utterance.labels
+        if utterance.words:
+            assert isinstance(self.reader.front_end, WordFrontEnd)
+            labels = self.reader.front_end.labels(utterance.words, kept[script.optional].tolist())
+        return self._segment(script.utterance, labels.contexts, np.cumsum(lengths)[kept])
 
 
 def first_segments(
     context: Context, utterances: Mapping[int, Utterance], prepared: Prepared, store: FeatureStore
 ) -> list[Segment]:
-    settings, states, parallel = context.config.monophone, context.config.model.states, context.map
-    seconds = store.analysis.grid.seconds
-    segments = {
-        i: Segment(
-            i,
-            u.labels.contexts,
-            spread_states(np.array(u.labels.ends) / TICKS_PER_SECOND / seconds, store.frames(i), states),
-        )
-        for i, u in utterances.items()
-        if u.labels.ends
-    }
+    settings, parallel, seconds = context.config.monophone, context.map, store.analysis.grid.seconds
+    shortest_pause = settings.shortest_pause_ms / 1000 / seconds
+    segmenter = _Segmenter(store, prepared.reader, context.config.model.states, shortest_pause)
+    timed = [(index, utterance.labels) for index, utterance in utterances.items() if utterance.labels.ends]
+    segments = {segment.utterance: segment for segment in map(segmenter.from_times, timed)}
     if len(segments) < len(utterances):
+        cepstra = parallel.batched(partial(_coarse, store), range(len(store)), 64)
+        coarse = FeatureStore.write(context.temporary(), cepstra, store.analysis)
+        speeches = parallel.batched(partial(_speech, store, coarse), list(utterances), 64)
         numbers = {_SILENCE: 0}
         scripts = []
-        for index, utterance in utterances.items():
+        for (index, utterance), speech in zip(utterances.items(), speeches, strict=True):
             names, optional = zip(*_units(utterance, prepared.reader), strict=True)
             phones = np.array([numbers.setdefault(name, len(numbers)) for name in names])
-            scripts.append(Script(index, phones, np.array(optional), phones == 0))
+            scripts.append(Script(index, phones, np.array(optional), phones == 0, speech))
         wanted = [script for script in scripts if script.utterance not in segments]
-        coarse = parallel.batched(partial(_coarse, store), range(len(store)), 64)
         lengths = flat_start(
-            partial(_cepstra, FeatureStore.write(context.temporary(), coarse, store.analysis)),
+            partial(_cepstra, coarse),
             [script for script in scripts if script.utterance < prepared.training],
             wanted,
             parallel,
@@ -83,10 +117,6 @@ def first_segments(
             passes=settings.flat_start_passes,
             pause_penalty=settings.pause_penalty,
         )
-        jobs = [
-            (utterances[s.utterance], s, found, store.frames(s.utterance))
-            for s, found in zip(wanted, lengths, strict=True)
-        ]
-        settle = partial(_settle, prepared.reader, states, settings.shortest_pause_ms / 1000 / seconds)
-        segments |= {segment.utterance: segment for segment in parallel.batched(settle, jobs, 64)}
+        jobs = [(utterances[s.utterance], s, found) for s, found in zip(wanted, lengths, strict=True)]
+        segments |= {segment.utterance: segment for segment in parallel.batched(segmenter.from_flat_start, jobs, 64)}
     return [segments[index] for index in utterances]

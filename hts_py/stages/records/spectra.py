@@ -1,7 +1,7 @@
 """Each recording's periodograms, for the waveform model. They are too large to keep, so they are made on demand."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,8 +17,10 @@ class SpectraReader:
     recordings: Sequence[Recording]
     analysis: Analysis
     weight: float = 1.0
+    kept: Mapping[int, slice] = field(default_factory=dict)  # the frames to read, where that is not all
 
     def __call__(self, index: int) -> Spectra:
         grid, window = self.analysis.grid, self.analysis.window
-        power = periodogram(frame(read_audio(self.recordings[index], grid.sample_rate), window, grid.shift))
+        frames = frame(read_audio(self.recordings[index], grid.sample_rate), window, grid.shift)
+        power = periodogram(frames[self.kept.get(index, slice(None))])
         return Spectra(np.log(power + PERIODOGRAM_FLOOR), grid.alpha, self.weight * window)

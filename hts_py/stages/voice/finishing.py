@@ -69,7 +69,7 @@ def with_variance(
 
 
 def _peak(voice: TrainedVoice, segment: Segment) -> float:
-    audio = voice.render(Labels(tuple(segment.contexts)), segment.durations, Delivery(volume=_QUIET))
+    audio = voice.render(Labels(tuple(segment.contexts)), segment.trimmed().durations, Delivery(volume=_QUIET))
     return float(np.abs(audio).max()) * 10 ** (-_QUIET / 20)
 
 
