@@ -143,6 +143,8 @@ parallel:
   jobs: 4
   cores: 4
   memory_gib: 8
+  parallel_environment: smp
+  resource_spec: null
   minutes: 60
 
 speak: []

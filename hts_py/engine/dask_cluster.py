@@ -7,6 +7,19 @@ from hts_py.engine.settings import Parallel
 from hts_py.errors import InputError
 
 
+def _sge_reservation(settings: Parallel) -> dict[str, Any]:
+    """dask-jobqueue tells Slurm of `cores` and `memory`, but not SGE, where sites name their resources differently.
+
+    SGE gives a job several cores only as slots of a parallel environment, and counts each resource once for each slot.
+    """
+    slots = settings.cores if settings.parallel_environment else 1
+    megabytes = -(-settings.memory_gib * 1024 // slots)
+    reservation: dict[str, Any] = {"resource_spec": settings.resource_spec or f"mem_free={megabytes}M"}
+    if slots > 1:
+        reservation["job_extra_directives"] = [f"-pe {settings.parallel_environment} {slots}"]
+    return reservation
+
+
 def job_cluster_arguments(settings: Parallel) -> dict[str, Any]:
     """For dask-jobqueue. One process a core, because a worker's threads would share one interpreter lock."""
     arguments = {"queue": settings.queue, "cores": settings.cores, "processes": settings.cores}
@@ -14,7 +27,9 @@ def job_cluster_arguments(settings: Parallel) -> dict[str, Any]:
         "memory": f"{settings.memory_gib}GiB",
         "walltime": f"{settings.minutes // 60:02d}:{settings.minutes % 60:02d}:00",
     }
-    return arguments | {"account" if settings.backend == "slurm" else "project": settings.account}
+    if settings.backend == "slurm":
+        return arguments | {"account": settings.account}
+    return arguments | {"project": settings.account} | _sge_reservation(settings)
 
 
 def connect(settings: Parallel, cleanup: ExitStack) -> Any:

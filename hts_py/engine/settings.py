@@ -23,4 +23,12 @@ class Parallel(Section):
     jobs: int = key("Batch jobs to submit.", ge=1, le=1000)
     cores: int = key("For each job.", ge=1)
     memory_gib: int = key("For each job.", ge=1)
+    parallel_environment: str | None = key(
+        "For `sge`: the one that gives a job its cores on one machine (`qconf -spl` lists them), or null for none.",
+        pattern=r"^[\w.*-]+$",
+    )
+    resource_spec: str | None = key(
+        "For `sge`: what each core asks for with `-l`. Null is `mem_free`, with that core's share of `memory_gib`.",
+        pattern=r"^[\w.=,:*@-]+$",
+    )
     minutes: int = key("Each job's time limit.", ge=1)

@@ -55,7 +55,7 @@ def test_dask_gives_the_local_voice_even_when_a_worker_is_killed(spoken, experim
     ("backend", "job", "lines"),
     [
         ("slurm", "SLURMJob", ["-p short", "-A lab", "-t 01:30:00"]),
-        ("sge", "SGEJob", ["-q short", "-P lab", "h_rt=01:30:00"]),
+        ("sge", "SGEJob", ["-q short", "-P lab", "h_rt=01:30:00", "#$ -pe smp 4", "#$ -l mem_free=2048M"]),
     ],
 )
 def test_batch_scripts_carry_the_settings(backend, job, lines):
@@ -66,3 +66,18 @@ def test_batch_scripts_carry_the_settings(backend, job, lines):
     assert all(line in script for line in [*lines, "--nthreads 1", "--nworkers 4"])
     with pytest.raises(InputError, match=r"parallel\.queue"):
         load_config(None, overrides=[("parallel.queue", "short\ntouch x")])
+
+
+@pytest.mark.parametrize(
+    ("settings", "reserved"),
+    [
+        ({"cores": 1}, ["-l mem_free=8192M"]),
+        ({"parallel_environment": None, "resource_spec": "cpu=4,mem=8G"}, ["-l cpu=4,mem=8G"]),
+        ({"parallel_environment": "threads", "cores": 3}, ["-l mem_free=2731M", "-pe threads 3"]),
+    ],
+)
+def test_sge_reservations_follow_the_site(settings, reserved):
+    kind = pytest.importorskip("dask_jobqueue.sge", reason="needs the cluster extra").SGEJob
+    parallel = load_config(None, overrides=[("parallel", {"backend": "sge", **settings})]).parallel
+    lines = kind("tcp://127.0.0.1:1", **job_cluster_arguments(parallel)).job_header.splitlines()
+    assert [line[3:] for line in lines if line.startswith(("#$ -l", "#$ -pe")) and "h_rt" not in line] == reserved
