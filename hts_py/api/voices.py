@@ -64,7 +64,7 @@ class Voice:
         return [context for labels in self._trained.read(text) for context in labels.contexts]
 
     def _labels(self, labels: FilePath | Sequence[str]) -> Labels:
-        return self._trained.reader.with_contexts(as_labels(labels))
+        return self._trained.fitting(as_labels(labels))
 
     def durations(self, labels: FilePath | Sequence[str], *, label_times: bool = False, speed: float = 1.0) -> Array:
         """The whole frames that the voice would give each state, (phones, states)."""

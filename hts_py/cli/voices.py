@@ -39,6 +39,10 @@ def export(
     print(f"Wrote {paths[0]}\n  hts_engine -m {paths[0]}{flags} -ow out.wav LABEL")
     for script in paths[1:]:
         print(f"Wrote {script}\n  echo Hello | text2wave -eval {script} -eval '(voice_{script.stem})' -o out.wav")
+        print("  Festival ignores the post-filter and the voicing threshold", end="")
+        print(
+            f" ({flags.strip()}), so this voice will sound different there." if flags else "; this voice sets neither."
+        )
 
 
 def inspect(voice: VoiceArgument = None) -> None:

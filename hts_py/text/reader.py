@@ -31,7 +31,8 @@ class Reader:
             return JapaneseFrontEnd()
         if self.language == "none":
             raise InputError(
-                "this voice was trained from labels alone and cannot read text. "
+                "this voice cannot read text: it was trained from labels alone, or its phones are not those of our "
+                "English or Japanese front end. "
                 "Give it label files with `hts-py synth`, or train it with corpus.lexicon."
             )
         kind = EnglishFrontEnd if self.language == "en" else LexiconFrontEnd

@@ -73,7 +73,7 @@ def export_voice(voice: TrainedVoice, path: Path, *, lossy: bool = False) -> lis
         )
     data = htsvoice_bytes(voice)
     write_atomically(path, data)
-    if voice.reader.label_format != ENGLISH.name:
+    if voice.reader.label_format != ENGLISH.name or voice.known_phones.rule_out("en"):
         return [path]
     name = re.sub(r"\W", "_", path.stem, flags=re.ASCII) + "_hts"
     return [path, _write_festival(voice, data, path.parent / (name if name[0].isalpha() else f"v{name}"))]

@@ -8,6 +8,7 @@ import numpy as np
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError, require
+from hts_py.excitation.bap import BAP, FILTERS, BandAperiodicity
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.files import read_bytes
 from hts_py.hmm.gaussians import Gaussians
@@ -18,13 +19,24 @@ from hts_py.text.formats import ENGLISH, JAPANESE, asks_festival_spelling
 from hts_py.text.questions import Question, parse_question
 from hts_py.text.reader import Reader
 from hts_py.types import LOG_F0, SPECTRUM
+from hts_py.voice.band_filters import filters_for
 from hts_py.voice.trained import TrainedVoice
 from hts_py.voice.validation import check_voice
 from hts_py.voice.vocoder import Vocoder
 
-# hts_engine knows its streams by position, whatever the file calls them.
-STREAM_ORDER = (SPECTRUM, LOG_F0, LOW_PASS)
+# What a file may call its first, second and third stream. hts_engine goes by position alone, but RHVoice's third
+# stream is not hts_engine's, so a name that we do not know could mean anything.
+_STREAM_NAMES = (
+    dict.fromkeys(("MCP", "MGC", "MCEP", "LSP", "LSF"), SPECTRUM),
+    dict.fromkeys(("LF0", "LOGF0"), LOG_F0),
+    {"LPF": LOW_PASS, "BAP": BAP},
+)
+_LARGEST_TAP = 4.0  # a low-pass filter's are under 1, and aperiodicities in dB go far beyond
 _LANGUAGES = {ENGLISH.name: "en", JAPANESE.name: "ja"}
+
+
+class _UnknownStream(Exception):
+    """The file is sound, but we cannot play it."""
 
 
 def _parse_tree(rows: list[list[str]], questions: dict[str, int], leaves: int) -> Forest:
@@ -69,7 +81,10 @@ class _File:
         trees: list[list[list[str]]] = []
         for line in map(str.strip, self.blocks(key)[0].decode().split("\n")):
             if line.startswith("QS"):
-                question = parse_question(line, key)[1]
+                try:
+                    question = parse_question(line, key)[1]
+                except InputError as error:  # its remedy is for question files
+                    raise ValueError(error) from None
                 names[question.name] = self.questions.setdefault(question, len(self.questions))
             elif re.fullmatch(r"\{.*\}\[\d+\].*", line):
                 require(line.startswith("{*}"), "trees for single phones are not supported")
@@ -93,15 +108,33 @@ class _File:
         return Stream(name, int(self.header[f"VECTOR_LENGTH{suffix}"]), windows, self.header[f"IS_MSD{suffix}"] == "1")
 
 
-def _parse(data: bytes) -> TrainedVoice:
+def _stream_names(kinds: list[str]) -> list[str]:
+    for position, kind in enumerate(kinds):
+        if position >= len(_STREAM_NAMES) or kind.upper() not in _STREAM_NAMES[position]:
+            raise _UnknownStream(f"its stream {position + 1} is {kind!r}, which we cannot play there")
+    return [known[kind.upper()] for known, kind in zip(_STREAM_NAMES, kinds, strict=False)]
+
+
+def _vocoder(analysis: Analysis, streams: dict[str, TiedStream], path: Path) -> Vocoder:
+    if tied := streams.get(BAP):
+        require(not tied.stream.multi_space, "its BAP is a multi-space stream")
+        filters = filters_for(path, tied.stream.size, analysis.grid.sample_rate)
+        return Vocoder(analysis, BandAperiodicity(), {FILTERS: filters})
+    if (tied := streams.get(LOW_PASS)) and np.abs(tied.gaussians.mean).max() > _LARGEST_TAP:
+        raise _UnknownStream("its stream 3 is called LPF, but holds no low-pass filters")
+    return Vocoder(analysis)
+
+
+def _parse(data: bytes, path: Path) -> TrainedVoice:
     file = _File(data)
     header = file.header
     require(header["HTS_VOICE_VERSION"] == "1.0", f"it has version {header['HTS_VOICE_VERSION']}, and we read 1.0")
-    states, suffixes = int(header["NUM_STATES"]), [f"[{kind}]" for kind in header["STREAM_TYPE"].split(",")]
-    require(states > 0 and len(suffixes) in (2, 3), "it needs states, and two or three streams")
+    states, kinds = int(header["NUM_STATES"]), header["STREAM_TYPE"].split(",")
+    require(states > 0 and len(kinds) >= 2, "it needs states, and two or three streams")
+    suffixes = [f"[{kind}]" for kind in kinds]
     duration = file.tied(duration_stream(states), 1, "DURATION")
     streams, global_variance = {}, {}
-    for name, suffix in zip(STREAM_ORDER, suffixes, strict=False):
+    for name, suffix in zip(_stream_names(kinds), suffixes, strict=True):
         streams[name] = file.tied(file.stream(name, suffix), states, "STREAM", suffix)
         if header.get(f"USE_GV{suffix}") == "1":
             global_variance[name] = file.tied(Stream(name, streams[name].stream.size), 1, "GV", suffix)
@@ -127,14 +160,19 @@ def _parse(data: bytes) -> TrainedVoice:
         festival_spelling=label_format == ENGLISH.name and asks_festival_spelling(model.questions),
     )
     about = {"comment": header["COMMENT"]} if header.get("COMMENT") else {}
-    return check_voice(TrainedVoice(model, Vocoder(analysis), reader, about=about))
+    return check_voice(TrainedVoice(model, _vocoder(analysis, streams, path), reader, about=about))
 
 
 def load_htsvoice(path: Path) -> TrainedVoice:
     data = read_bytes(path)
     try:
         with np.errstate(invalid="ignore"):
-            return _parse(data)
-    except (KeyError, ValueError, IndexError, OverflowError, InputError) as error:
+            return _parse(data, path)
+    except _UnknownStream as error:
+        raise InputError(
+            f"{path}: {error}. We read a spectrum (MCP), log F0 (LF0), and then hts_engine's LPF or RHVoice's BAP. "
+            "Use the engine that the voice was made for."
+        ) from None
+    except (KeyError, ValueError, IndexError, OverflowError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: is a truncated, damaged or unsupported .htsvoice: {fault}. Copy it again.") from None

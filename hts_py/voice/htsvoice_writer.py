@@ -4,12 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hts_py.excitation.bap import BAP, band_filters, noise_weights
+from hts_py.excitation.pulse_noise import LOW_PASS
+from hts_py.hmm.gaussians import Gaussians
+from hts_py.hmm.streams import Stream
 from hts_py.hmm.trees import TiedStream
 from hts_py.text.questions import Question
-from hts_py.voice.htsvoice_reader import STREAM_ORDER
+from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.trained import TrainedVoice
 
-_KINDS = dict(zip(STREAM_ORDER, ("MCP", "LF0", "LPF"), strict=True))
+_KINDS = {SPECTRUM: "MCP", LOG_F0: "LF0", LOW_PASS: "LPF"}
 
 
 def htsvoice_losses(voice: TrainedVoice) -> list[str]:
@@ -18,6 +22,17 @@ def htsvoice_losses(voice: TrainedVoice) -> list[str]:
     if voice.settings.global_variance and voice.model.global_variance:
         losses.append("its maximum-likelihood generation" * (voice.settings.global_variance_method != "hts_engine"))
     return [loss for loss in losses if loss]
+
+
+def _as_low_pass(voice: TrainedVoice) -> TiedStream:
+    """Each state's band aperiodicity as the filter that its pulses go through. hts_engine gives noise the rest.
+
+    Left as it is, the stream would be played as filter taps.
+    """
+    tied = voice.model.streams[BAP]
+    weights = noise_weights(tied.gaussians.mean[:, : tied.stream.size])
+    taps = (1 - weights) @ band_filters(voice.vocoder.learned, voice.grid.sample_rate)
+    return TiedStream(Stream(LOW_PASS, taps.shape[1]), tied.forest, Gaussians(taps, np.ones_like(taps), taps[:, :0]))
 
 
 def _gaussians(tied: TiedStream) -> bytes:
@@ -58,6 +73,8 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     """The voice as far as the format holds it; see `htsvoice_losses`."""
     model, grid = voice.model.folded if voice.settings.global_variance else voice.model, voice.grid
     streams = {kind: model.streams[name] for name, kind in _KINDS.items() if name in model.streams}
+    if BAP in model.streams:
+        streams["LPF"] = _as_low_pass(voice)
     wanted = model.global_variance if voice.settings.global_variance else {}
     variances = {kind: wanted[name] for name, kind in _KINDS.items() if name in wanted}
     sections = {

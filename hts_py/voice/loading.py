@@ -1,5 +1,6 @@
 """Finding a voice from what the user typed."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hts_py.errors import InputError
@@ -27,4 +28,7 @@ def load_trained_voice(path: Path | None) -> TrainedVoice:
         raise InputError(
             f"{path}: cannot be read ({error.strerror}). Name a .htspy file, an .htsvoice or an experiment folder."
         ) from None
-    return load_htsvoice(path) if start == b"[GLOBAL]" or path.suffix == ".htsvoice" else load_native(path)
+    voice = load_htsvoice(path) if start == b"[GLOBAL]" or path.suffix == ".htsvoice" else load_native(path)
+    if voice.known_phones.rule_out(voice.reader.language):  # voices of many languages declare the English format
+        return replace(voice, reader=replace(voice.reader, language="none"))
+    return voice

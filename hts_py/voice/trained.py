@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from hts_py.mapping.repository import LsfMapping
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
 from hts_py.types import SPECTRUM, Array
+from hts_py.voice.phone_check import KnownPhones
 from hts_py.voice.vocoder import Vocoder
 
 MAX_UTTERANCE_SECONDS = 600
@@ -58,6 +60,16 @@ class TrainedVoice:
     @property
     def grid(self) -> Grid:
         return self.vocoder.analysis.grid
+
+    @cached_property
+    def known_phones(self) -> KnownPhones:
+        return KnownPhones.of(self.model, self.reader.silent_phones)
+
+    def fitting(self, labels: Labels) -> Labels:
+        """The labels with full contexts, if their phones are this voice's."""
+        labels = self.reader.with_contexts(labels)
+        self.known_phones.check(labels.phones)
+        return labels
 
     def durations(self, labels: Labels, *, label_times: bool = False, speed: float = 1.0) -> Array:
         """Frames for each state, (phones, states)."""
@@ -104,7 +116,7 @@ class TrainedVoice:
         )
 
     def synthesize(self, labels: Labels, delivery: Delivery = _PLAIN, *, label_times: bool = False) -> Array:
-        labels = self.reader.with_contexts(labels)
+        labels = self.fitting(labels)
         return self.render(labels, self.durations(labels, label_times=label_times, speed=delivery.speed), delivery)
 
     def read(self, text: str) -> Iterator[Labels]:
@@ -120,4 +132,5 @@ class TrainedVoice:
 
     def sentences(self, text: str, delivery: Delivery = _PLAIN) -> Iterator[Array]:
         """Audio for one sentence at a time."""
-        return (self.synthesize(labels, delivery) for labels in self.read(text))
+        for labels in self.read(text):  # the front end was checked as a whole, when the voice was loaded
+            yield self.render(labels, self.durations(labels, speed=delivery.speed), delivery)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hts_py.errors import require
+from hts_py.excitation.bap import BAP, band_filters
 from hts_py.hmm.generation.global_variance import METHODS
 from hts_py.hmm.trees import TiedStream
 from hts_py.types import LOG_F0, SPECTRUM
@@ -42,6 +43,10 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
         model.streams[SPECTRUM].stream.size > 1 and model.streams[LOG_F0].stream.size == 1, "a stream's size is odd"
     )
     require(set(voice.vocoder.source.streams) <= set(model.streams), "it lacks a stream that its source needs")
+    if tied := model.streams.get(BAP):
+        filters = np.asarray(band_filters(voice.vocoder.learned, grid.sample_rate), float)
+        fitting = filters.ndim == 2 and len(filters) == tied.stream.size and np.isfinite(filters).all()
+        require(fitting, "its band-pass filters do not fit its bands")
     _check_stream(model.duration, 1, len(model.questions))
     require((model.duration.gaussians.variance > 1e-10).all(), "a duration has no variance")
     for tied in model.streams.values():
