@@ -101,10 +101,8 @@ class IntegratedResidual(LevelledSource):
 
     def _harmonic_taps(self, frames: Frames, power: Array, low_pass: Array) -> Array:
         grid, bins, voiced = frames.grid, len(low_pass), frames.f0 > 0
-        # The residual's own cepstra are of the speech, which has no notch.
-        implied = power if self.harmonics == "peak" else envelope_power(frames.envelope[voiced], grid)
-        f0, envelope = frames.f0[voiced], np.log(implied + 1e-30) / 2
-        inverse_tract = np.log(np.abs(np.fft.rfft(vocal_tract_filters(implied, grid.sample_rate), 2 * bins - 2)))
+        f0, envelope = frames.f0[voiced], np.log(power + 1e-30) / 2
+        inverse_tract = np.log(np.abs(np.fft.rfft(vocal_tract_filters(power, grid.sample_rate), 2 * bins - 2)))
         missing = frames.features[RESIDUAL][voiced] - self._harmonic_cepstra(envelope + inverse_tract, f0, grid)
         correction = (missing @ self._basis(grid, bins)[0][1:]).clip(-_LARGEST_CORRECTION, _LARGEST_CORRECTION)
         wanted = power * low_pass**2

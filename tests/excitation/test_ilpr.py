@@ -10,7 +10,6 @@ from hts_py.dsp.framing import Grid
 from hts_py.excitation._pulses import pitch_phase, pulse_train
 from hts_py.excitation.base import Frames
 from hts_py.excitation.ilpr import IntegratedResidual
-from hts_py.voice.vocoder import Vocoder
 
 GRID, SOURCE = Grid(16000, 80, 0.42), IntegratedResidual()
 VOWEL = [(600, 80), (1300, 100), (2500, 140), (3500, 200)]
@@ -73,11 +72,3 @@ def test_noise_comes_in_bursts_at_the_epochs(random):
     noise = np.subtract(*(SOURCE.excite(frames, {}, random) for _ in range(2)))
     phase = pitch_phase(f0, GRID)[0] % 1
     assert noise[phase < 0.05].std() > 2 * noise[np.abs(phase - 0.5) < 0.1].std()
-
-
-def test_the_notch_of_the_continuous_envelope_does_not_tilt_the_pulses(speech, random):
-    vocoder = Vocoder(Analysis(GRID, 400, 34, (120.0, 320.0), envelope="continuous"), SOURCE)
-    notched = vocoder.frames(vocoder.analyse(speech))
-    bare = replace(notched, mel_cepstra=notched.envelope, notch=0.0)
-    levels = [band_levels(SOURCE.excite(frames, {}, np.random.default_rng(0))) for frames in (notched, bare)]
-    np.testing.assert_allclose(levels[0][1:], levels[1][1:], atol=0.03)
