@@ -96,13 +96,13 @@ def test_the_search_counts_each_stream_by_its_weight(drawn):
     # The spectrum is made to say that every boundary is two frames later than the marker does.
     late = [features | {"spectrum": np.roll(features["spectrum"], 2, axis=0)} for features in observations]
     errors = []
-    for weights in ((1, 1e-3), (1e-3, 1)):
+    for weights in ((1, 1e-3), (1e-3, 1), (1e-5, 1e-2)):
         trainer = start(observations, truth, weights=weights)
         trainer.iterate("C")
         trainer.alignment = replace(trainer.alignment, observations=late)
         trainer.iterate("B")
         errors.append(np.median((np.array(trainer.boundaries) - truth)[:, 1:-1]))
-    assert errors == [2, 0]
+    assert errors == [2, 0, 0]
 
 
 @pytest.mark.parametrize("update", ["all", "window_scales"])
