@@ -73,6 +73,17 @@ global_variance:
 align:
   test_with: own
 
+semi_tied:
+  enabled: false
+  iterations: 20
+
+mixtures:
+  enabled: false
+  streams: [spectrum]
+  components: 4
+  passes: 8
+  min_occupancy: 30
+
 trajectory:
   enabled: false
   streams: [spectrum, log_f0]
@@ -100,6 +111,13 @@ waveform:
   precision_prior: 50
   searches: 1
   weight: 1
+
+mge:
+  enabled: false
+  streams: [spectrum]
+  steps: 15
+  mean_prior: 20
+  precision_prior: 50
 
 excitation:
   model: pulse_noise

@@ -114,6 +114,15 @@ def _refuse_two_sources(systems: Sequence[str]) -> None:
         raise InputError(f"{' and '.join(sources)} cannot combine: a voice has one source. Run them one at a time.")
 
 
+def _refuse_lost_trajectory(systems: Sequence[str], config: Config) -> None:
+    """`mixtures` turns off a recipe's trajectory training, but must not undo a request for it in silence."""
+    if "trajectory" in systems and config.mixtures.enabled and not config.trajectory.enabled:
+        raise InputError(
+            "mixtures and trajectory cannot combine: trajectory training needs one Gaussian in each state. "
+            "Run them one at a time."
+        )
+
+
 def load_config(
     recipe: str | None,
     confs: Sequence[str] = (),
@@ -151,6 +160,7 @@ def load_config(
         raise layers.explain(error) from None
     if reason := config.conflict():
         raise InputError(reason)
+    _refuse_lost_trajectory(confs, config)
     return config
 
 

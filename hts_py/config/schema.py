@@ -135,6 +135,19 @@ class Align(Section):
     )
 
 
+class SemiTied(Section):
+    enabled: bool = key("Give the spectrum semi-tied covariances.")
+    iterations: int = key("Updates of the transform and the variances.", ge=1, le=1000)
+
+
+class Mixtures(Section):
+    enabled: bool = key("Grow a mixture of Gaussians in each leaf.")
+    streams: list[Literal["spectrum", "log_f0"]] = key("The streams that get mixtures.", min_length=1)
+    components: int = key("The most in a leaf.", ge=2, le=32)
+    passes: int = key("EM passes after each split.", ge=1, le=100)
+    min_occupancy: float = key("The least data for a component, in frames.", ge=2)
+
+
 class Refinement(Section):
     enabled: bool = key("Run this stage.")
     streams: list[Literal["spectrum", "log_f0"]] = key("The streams to train.", min_length=1)
@@ -154,6 +167,14 @@ class Refinement(Section):
 class Waveform(Refinement):
     searches: int = key("Rounds of posterior and state search before each update.", ge=1, le=10)
     weight: float = key("Of the waveform term. 1 is the paper's; 0.2 would undo the overlap of frames.", gt=0, le=1000)
+
+
+class GenerationError(Section):
+    enabled: bool = key("Train for minimum generation error.")
+    streams: list[Literal["spectrum", "log_f0"]] = key("The streams to train.", min_length=1)
+    steps: int = key("L-BFGS steps.", ge=1, le=1000)
+    mean_prior: float = key("The weight of the means that it starts from, in frames.", ge=0)
+    precision_prior: float = key("The weight of the precisions that it starts from, in frames.", ge=0)
 
 
 class Mapping(Section):
@@ -219,8 +240,11 @@ class Config(Section):
     cluster: Cluster
     global_variance: GlobalVariance
     align: Align
+    semi_tied: SemiTied
+    mixtures: Mixtures
     trajectory: Refinement
     waveform: Waveform
+    mge: GenerationError
     excitation: Excitation
     mapping: Mapping
     voice: Voice
@@ -228,6 +252,22 @@ class Config(Section):
     evaluate: Evaluate
     parallel: Parallel
     speak: list[str] = key("Texts for the finished voice to speak, into `wav/spoken`.")
+
+    def _mixture_conflict(self) -> str | None:
+        mixed = self.mixtures.streams if self.mixtures.enabled else []
+        for name in ("trajectory", "waveform", "mge"):
+            section = getattr(self, name)
+            if section.enabled and (shared := [stream for stream in mixed if stream in section.streams]):
+                return (
+                    f"mixtures and {name} cannot combine on {shared[0]}: {name} training needs the trajectory of one "
+                    f"Gaussian in each state. Set {name}.enabled=false, or give the two different streams."
+                )
+        if self.evaluate.waveform_likelihood and "spectrum" in mixed:
+            return (
+                "the waveform likelihood cannot combine with mixtures: it needs one Gaussian in each state. "
+                "Set evaluate.waveform_likelihood=false."
+            )
+        return None
 
     def conflict(self) -> str | None:
         """Why settings that are each valid cannot work together."""
@@ -250,4 +290,4 @@ class Config(Section):
             "mapping needs features.coding=mel_lsf, with features.order below mapping.order.": self.mapping.enabled
             and (self.features.coding != "mel_lsf" or (self.features.order or 34) >= self.mapping.order),
         }
-        return next((reason for reason, broken in rules.items() if broken), None)
+        return next((reason for reason, broken in rules.items() if broken), self._mixture_conflict())

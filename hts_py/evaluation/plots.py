@@ -44,11 +44,12 @@ def compare_speech(signals: Mapping[str, Array], rate: int) -> bytes:
     return _png(figure)
 
 
-def likelihood_curves(curves: Mapping[str, Sequence[float]]) -> bytes:
+def likelihood_curves(curves: Mapping[str, Sequence[float]], objectives: Mapping[str, str] | None = None) -> bytes:
+    """`objectives` names what a curve shows, where that is not a log-likelihood."""
     figure = Figure((max(3.6 * len(curves), 5), 2.8), layout="constrained")
     for axes, (name, values) in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves.items(), strict=True):
         axes.plot(np.arange(1, len(values) + 1), values, marker=".")
-        axes.set(title=name, xlabel="Pass", ylabel="Log-likelihood")
+        axes.set(title=name, xlabel="Pass", ylabel=(objectives or {}).get(name, "Log-likelihood"))
         axes.xaxis.get_major_locator().set_params(integer=True)
         axes.ticklabel_format(useOffset=False)
     return _png(figure)

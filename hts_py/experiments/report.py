@@ -89,11 +89,13 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
     problems = defaultdict(list)
     for problem in sorted(view.problems, key=lambda problem: not problem["skipped"]):
         problems[bool(problem["skipped"]), problem["kind"]].append(problem["message"])
-    curves = {
-        name: [value for _, value in history]
-        for name, s in view.stages.items()
-        if (history := s["facts"].get("likelihoods"))
-    }
+    curves, objectives = {}, {}
+    for name, stage in view.stages.items():
+        if history := stage["facts"].get("likelihoods"):
+            curves[name] = [value for _, value in history]
+        for curve in stage["facts"].get("curves", []):
+            title = f"{name}: {curve['stream']}"
+            curves[title], objectives[title] = curve["values"], curve["objective"]
     return render_page(
         "experiment.html",
         title=folder.resolve().name,
@@ -104,7 +106,7 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
             heading: found for score, heading in HEADINGS.items() if (found := score_interval(view.metrics, score))
         },
         examples=examples,
-        curves=curves and plots.likelihood_curves(curves),
+        curves=curves and plots.likelihood_curves(curves, objectives),
         trees=view.trees,
         stages=view.stages,
         problems=problems,

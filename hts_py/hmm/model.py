@@ -9,6 +9,7 @@ import numpy as np
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.generation.contrast import Contrast
 from hts_py.hmm.generation.states import StateSequence, StreamStates, VarianceTarget
+from hts_py.hmm.mixtures import Mixtures
 from hts_py.hmm.trees import TiedStream
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
@@ -83,6 +84,8 @@ class AcousticModel:
                 precision[leaves],
                 tied.gaussians.voiced_weight[leaves, 0] if tied.stream.multi_space else None,
                 self._variance_target(name, answers) if global_variance else None,
+                None if tied.transform is None else tied.transform.astype(np.float64),
+                tied.mixtures and tied.mixtures.take(leaves),
             )
         return StateSequence(streams, *self.duration_gaussians(answers), answers.silent)
 
@@ -104,7 +107,8 @@ class AcousticModel:
 
         def shrink(tied: TiedStream) -> TiedStream:
             gaussians = Gaussians(*(array.astype(np.float32) for array in vars(tied.gaussians).values()))
-            return TiedStream(tied.stream, tied.forest.with_questions(renumbering), gaussians)
+            mixtures = tied.mixtures and Mixtures(*(array.astype(np.float32) for array in vars(tied.mixtures).values()))
+            return replace(tied, forest=tied.forest.with_questions(renumbering), gaussians=gaussians, mixtures=mixtures)
 
         return AcousticModel(
             tuple(self.questions[index] for index in used),

@@ -1,11 +1,12 @@
 """Decision trees, and the tied Gaussians at their leaves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hts_py.hmm.gaussians import Gaussians
+from hts_py.hmm.mixtures import Mixtures
 from hts_py.hmm.streams import Stream
 from hts_py.types import Array
 
@@ -50,12 +51,52 @@ class Forest:
 
 @dataclass(frozen=True)
 class TiedStream:
+    """With a `transform` A, covariances are semi-tied: variances are those of A x, in each window, and not of the
+    features x. Means are always those of x.
+    """
+
     stream: Stream
     forest: Forest
     gaussians: Gaussians  # one for each leaf
+    transform: Array | None = None  # (size, size)
+    mixtures: Mixtures | None = None  # for each leaf. Generation then only starts from `gaussians`
 
     def by_window(self) -> tuple[Array, Array]:
         """New arrays of the means and precisions, (leaves, windows, size), in double precision."""
         shape = (-1, len(self.stream.windows), self.stream.size)
         mean, variance = (a.reshape(shape).astype(np.float64) for a in (self.gaussians.mean, self.gaussians.variance))
         return mean, 1 / np.maximum(variance, _LEAST_VARIANCE)
+
+    def _times(self, matrix: Array, values: Array) -> Array:
+        """`matrix` (size, size) applied to each window of `values`."""
+        return (values.reshape(-1, self.stream.size) @ matrix.T.astype(np.float64)).reshape(values.shape)
+
+    def _with_means_times(self, matrix: Array) -> "TiedStream":
+        gaussians = replace(self.gaussians, mean=self._times(matrix, self.gaussians.mean))
+        mixtures = self.mixtures and replace(self.mixtures, offset=self._times(matrix, self.mixtures.offset))
+        return replace(self, gaussians=gaussians, mixtures=mixtures)
+
+    def transformed(self) -> "TiedStream":
+        """The same model for the features A x. Its covariances are diagonal, so any training applies to it."""
+        return self if self.transform is None else replace(self._with_means_times(self.transform), transform=None)
+
+    def with_transformed(self, trained: "TiedStream") -> "TiedStream":
+        """The inverse of `transformed`: a model of A x, as one of x."""
+        if self.transform is None:
+            return trained
+        return replace(trained._with_means_times(np.linalg.inv(self.transform)), transform=self.transform)
+
+    def transform_features(self, static: Array) -> Array:
+        """A x, for features x (frames, size)."""
+        return static if self.transform is None else self._times(self.transform, static).astype(static.dtype)
+
+    def transform_floor(self, floor: Array) -> Array:
+        """The variance floor of A x, from that of x. Both are (dimensions,)."""
+        return floor if self.transform is None else self._times(self.transform**2, floor)
+
+    def single_diagonal(self) -> "TiedStream":
+        """The nearest model with one diagonal Gaussian in each leaf: it keeps the diagonal of each covariance."""
+        gaussians = self.gaussians
+        if self.transform is not None:
+            gaussians = replace(gaussians, variance=self._times(np.linalg.inv(self.transform) ** 2, gaussians.variance))
+        return TiedStream(self.stream, self.forest, gaussians)

@@ -21,6 +21,19 @@ def _stage(number: int | None, name: str, summary: str, **connections: Any) -> S
     return Stage(name, summary, f"hts_py.stages.{name}", number=number, **connections)
 
 
+def _extension(name: str, summary: str) -> Stage:
+    """A stage that trains the model further, if the section of its name enables it."""
+    return Stage(
+        name,
+        summary,
+        f"hts_py.stages.extensions.{name}",
+        sections=(name,),
+        needs=("features", "segmentation", "monophones", "model"),
+        gives=("model",),
+        used=lambda config: getattr(config, name).enabled,
+    )
+
+
 def _corpus_files(config: "Config") -> object:
     from hts_py.stages.corpus_signature import corpus_signature  # slow to import, and --help lists the stages
 
@@ -77,6 +90,8 @@ GRAPH = Graph(
             needs=(*_SEGMENTED, "monophones", "hsmm"),
             gives=("hsmm", "model", "segmentation"),
         ),
+        _extension("semi_tied", "estimate semi-tied covariances"),
+        _extension("mixtures", "grow mixtures of Gaussians"),
         _stage(
             5,
             "trajectory",
@@ -95,6 +110,7 @@ GRAPH = Graph(
             gives=("model",),
             used=lambda config: config.waveform.enabled,
         ),
+        _extension("mge", "minimise the generation error"),
         _stage(
             7,
             "excitation",

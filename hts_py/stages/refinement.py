@@ -1,14 +1,17 @@
 """What the trajectory and waveform stages share: the training loop, with its state saved after each iteration."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hts_py.config.schema import Refinement
 from hts_py.errors import InputError
 from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.trees import TiedStream
 from hts_py.plain import from_plain
 from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
@@ -20,8 +23,24 @@ from hts_py.stages.records.spectra import SpectraReader
 from hts_py.trajectory.optimiser import Prior
 from hts_py.trajectory.training import TrajectoryTrainer
 from hts_py.trajectory.utterances import Schedule
+from hts_py.types import SPECTRUM, Features
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Transformed(Sequence[Features]):
+    """The features, with the spectrum behind its stream's semi-tied transform, if there is one."""
+
+    store: FeatureStore
+    spectrum: TiedStream
+
+    def __len__(self) -> int:
+        return len(self.store)
+
+    def __getitem__(self, index: Any) -> Any:
+        features = self.store[index]
+        return features | {SPECTRUM: self.spectrum.transform_features(features[SPECTRUM])}
 
 
 def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraReader | None = None) -> None:
@@ -34,9 +53,13 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
     )
     estimators = Monophones.load(context.inputs["monophones"]).estimators
     answers = origin.answer(all_contexts(training), context.map).to_questions
-    trainer = TrajectoryTrainer(
-        origin, estimators, answers, as_alignment(training, store), schedule, context.map, spectra
-    )
+    # Semi-tied covariances are diagonal behind their transform, so the training happens there.
+    spectrum = origin.streams[SPECTRUM]
+    origin = replace(origin, streams=origin.streams | {SPECTRUM: spectrum.transformed()})
+    estimators[SPECTRUM] = replace(estimators[SPECTRUM], floor=spectrum.transform_floor(estimators[SPECTRUM].floor))
+    alignment = as_alignment(training, _Transformed(store, spectrum))
+    spectra = spectra and replace(spectra, transform=spectrum.transform)
+    trainer = TrajectoryTrainer(origin, estimators, answers, alignment, schedule, context.map, spectra)
     history: list[tuple[str, float]] = []
     with suppress(InputError):  # no checkpoint, or a damaged one: start afresh
         saved = load_result(context.checkpoints, "checkpoint")
@@ -56,5 +79,6 @@ def refine(context: Context, settings: Refinement, steps: str, spectra: SpectraR
             "history": history,
         }
         save_result(context.checkpoints, "checkpoint", state)
-    save_model(context.folder, trainer.model)
+    trained = {SPECTRUM: spectrum.with_transformed(trainer.model.streams[SPECTRUM])}
+    save_model(context.folder, replace(trainer.model, streams=trainer.model.streams | trained))
     context.facts["likelihoods"] = history

@@ -1,6 +1,6 @@
 """The posterior over an utterance's mel-cepstra given its waveform, by Laplace's approximation (eqs. 28 to 36)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
@@ -21,10 +21,15 @@ class Spectra:
     log_power: Array  # (frames, bins) log periodograms
     alpha: float
     samples: float  # N: the window's length, times the weight of the waveform term
+    # B (size, size), if the model's features z are not the mel-cepstra themselves: those are then B z.
+    to_cepstra: Array | None = None
 
     def evaluate(self, cepstra: Array) -> tuple[float, Array, Array]:
         """log P(x | c), its gradient, and the moments r from which the negated Hessian is r[|m - n|] + r[m + n]."""
         size = cepstra.shape[1]
+        if self.to_cepstra is not None:
+            value, gradient, moments = replace(self, to_cepstra=None).evaluate(cepstra @ self.to_cepstra.T)
+            return value, gradient @ self.to_cepstra, moments
         to_log_power, to_moments = spectral_bases(size - 1, self.log_power.shape[1], self.alpha)
         flat = to_moments[:size].sum(axis=1)
         moments = np.exp(np.minimum(self.log_power - cepstra @ to_log_power.T, 300)) @ to_moments.T
@@ -32,12 +37,18 @@ class Spectra:
         return float(-self.samples / 2 * value), self.samples * (moments[:, :size] - flat), self.samples * moments
 
 
-def posterior_precision(moments: Array, prior: NormalEquations) -> Array:
+def posterior_precision(moments: Array, prior: NormalEquations, to_cepstra: Array | None = None) -> Array:
     """A of eq. 32 as a lower band. Its index is frame * size + coefficient."""
     frames, size = prior.target.shape
     columns = np.zeros((frames, size, max(len(prior.band) - 1, 1) * size + 1))
-    for m in range(size):
-        columns[:, m, : size - m] = moments[:, : size - m] + moments[:, 2 * m : m + size]
+    if to_cepstra is None:
+        for m in range(size):
+            columns[:, m, : size - m] = moments[:, : size - m] + moments[:, 2 * m : m + size]
+    else:
+        row, column = np.indices((size, size))
+        blocks = to_cepstra.T @ (moments[:, abs(row - column)] + moments[:, row + column]) @ to_cepstra
+        for m in range(size):
+            columns[:, m, : size - m] = blocks[:, m, m:]
     for lag, diagonal in enumerate(prior.band):
         columns[:, :, lag * size] += diagonal
     return columns.reshape(frames * size, -1).T
@@ -71,7 +82,8 @@ def laplace(spectra: Spectra, prior: NormalEquations, start: Array) -> Laplace:
         return value - float(np.vdot(centre - cepstra, pull)) / 2, gradient + pull, moments
 
     def factorise(moments: Array) -> Array:
-        return cholesky_banded(posterior_precision(moments, prior), overwrite_ab=True, lower=True, check_finite=False)
+        precision = posterior_precision(moments, prior, spectra.to_cepstra)
+        return cholesky_banded(precision, overwrite_ab=True, lower=True, check_finite=False)
 
     mode = start.astype(np.float64)
     value, gradient, moments = objective(mode)

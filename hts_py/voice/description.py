@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import asdict
 
 from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.trees import TiedStream
 from hts_py.voice.htsvoice_writer import htsvoice_losses
 from hts_py.voice.trained import TrainedVoice
 
@@ -19,6 +20,15 @@ def tree_summary(model: AcousticModel, *, most_used: int = 5) -> list[tuple[str,
     return rows
 
 
+def _form(tied: TiedStream) -> str:
+    """How a stream differs from one diagonal Gaussian in each leaf; empty if it does not."""
+    parts = [] if tied.transform is None else ["semi-tied covariances"]
+    if tied.mixtures:
+        counts = (tied.mixtures.weight > 0).sum(axis=1)
+        parts.append(f"mixtures of up to {counts.max()} Gaussians, {counts.mean():.1f} on average")
+    return "; ".join(parts)
+
+
 def describe(voice: TrainedVoice) -> dict[str, object]:
     analysis, source = voice.vocoder.analysis, voice.vocoder.source
     losses = htsvoice_losses(voice)
@@ -29,6 +39,7 @@ def describe(voice: TrainedVoice) -> dict[str, object]:
         "spectrum": f"{analysis.coding} ({analysis.envelope}), order {analysis.order}, alpha {voice.grid.alpha}",
         **({"mapped to order": voice.mapping.order} if voice.mapping else {}),
         "states": voice.model.states,
+        **{f"{name} model": form for name, tied in voice.model.streams.items() if (form := _form(tied))},
         "source": source.name + "".join(f", {name} {value}" for name, value in asdict(source).items()),
         "global variance": ", ".join(voice.model.global_variance) or "none",
         **({"contrast": f"gains {c.gain.min():.2f} to {c.gain.max():.2f}"} if (c := voice.model.contrast) else {}),

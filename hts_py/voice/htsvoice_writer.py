@@ -19,6 +19,9 @@ _KINDS = {SPECTRUM: "MCP", LOG_F0: "LF0", LOW_PASS: "LPF"}
 def htsvoice_losses(voice: TrainedVoice) -> list[str]:
     """What the format cannot hold of this voice's sound. Empty if it holds everything."""
     losses = [voice.vocoder.source.htsvoice_loss, "its LSF mapping" * bool(voice.mapping)]
+    for name, tied in voice.model.streams.items():
+        losses.append(f"its semi-tied covariances ({name})" * (tied.transform is not None))
+        losses.append(f"its mixtures ({name})" * bool(tied.mixtures))
     if voice.settings.global_variance and voice.model.global_variance:
         losses.append("its maximum-likelihood generation" * (voice.settings.global_variance_method != "hts_engine"))
     return [loss for loss in losses if loss]
@@ -36,7 +39,7 @@ def _as_low_pass(voice: TrainedVoice) -> TiedStream:
 
 
 def _gaussians(tied: TiedStream) -> bytes:
-    gaussians = tied.gaussians
+    gaussians = tied.single_diagonal().gaussians
     values = np.hstack([gaussians.mean, gaussians.variance, gaussians.voiced_weight[:, :1]])
     return tied.forest.leaf_counts.astype("<i4").tobytes() + values.astype("<f4").tobytes()
 

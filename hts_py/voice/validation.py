@@ -32,6 +32,22 @@ def _check_stream(tied: TiedStream, trees: int, questions: int) -> None:
     require(((children < 0) | (children > np.arange(len(asked))[:, None])).all(), f"{name} has a tree with a loop")
 
 
+def _check_transform_and_mixtures(tied: TiedStream) -> None:
+    stream, name = tied.stream, tied.stream.name
+    if (transform := tied.transform) is not None:
+        require(transform.shape == (stream.size,) * 2 and transform.dtype == "f8", f"{name} has a misshapen transform")
+        require((np.abs(transform) < 1e6).all(), f"{name} has a transform with numbers out of range")
+        require(np.linalg.svd(transform, compute_uv=False).min() > 1e-6, f"{name} has a transform with no inverse")
+    if mixtures := tied.mixtures:
+        weight, arrays = mixtures.weight, vars(mixtures).values()
+        shape = (len(tied.gaussians), weight.shape[-1], len(stream.windows), stream.size)
+        fitting = [a.shape for a in arrays] == [shape[:2], shape, shape] and all(a.dtype.kind == "f" for a in arrays)
+        require(fitting, f"{name} has misshapen mixtures")
+        in_range = all((np.abs(a) < 1e12).all() for a in arrays) and (mixtures.variance > 1e-19).all()
+        require(in_range, f"{name} has mixtures with numbers out of range")
+        require((weight >= 0).all() and np.allclose(weight.sum(axis=1), 1), f"{name} has bad mixture weights")
+
+
 def check_voice(voice: TrainedVoice) -> TrainedVoice:
     """Raises ValueError with the first fault found."""
     model, grid = voice.model, voice.grid
@@ -51,6 +67,11 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
     require((model.duration.gaussians.variance > 1e-10).all(), "a duration has no variance")
     for tied in model.streams.values():
         _check_stream(tied, model.states, len(model.questions))
+        _check_transform_and_mixtures(tied)
+    for tied in (model.duration, *model.global_variance.values()):
+        require(
+            tied.transform is None and not tied.mixtures, "its durations or global variance are not plain Gaussians"
+        )
     for name, tied in model.global_variance.items():
         _check_stream(tied, 1, len(model.questions))
         require(tied.stream.size == model.streams[name].stream.size, f"the global variance of {name} is misshapen")
@@ -61,4 +82,7 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
         require(contrast.centre.shape == contrast.gain.shape == shape, "its contrast is misshapen")
         in_range = (np.abs([contrast.centre, contrast.gain]) < 1e3).all() and 1e-3 <= contrast.dynamic_weight <= 1e3
         require(in_range, "its contrast has numbers out of range")
+        spectrum = model.streams[SPECTRUM]
+        divides = spectrum.transform is not None or spectrum.mixtures
+        require(not divides or (contrast.gain > 1e-6).all(), "its contrast has a gain that is not positive")
     return voice

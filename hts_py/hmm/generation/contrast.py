@@ -28,7 +28,15 @@ class Contrast:
             array.reshape(len(mean), -1).astype(tied.gaussians.mean.dtype)
             for array in (at_rest + self.gain * (mean - at_rest), 1 / precision)
         )
-        return replace(tied, gaussians=replace(tied.gaussians, mean=mean, variance=variance))
+        # Gains alone scale the trajectory of single diagonal Gaussians. In other models the covariances must follow,
+        # or correlations would pull another way and other components would win.
+        transform = None if tied.transform is None else tied.transform / self.gain
+        if mixtures := tied.mixtures:
+            widened = mixtures.variance * (self.gain**2 if transform is None else np.ones_like(self.gain))
+            widened[:, :, 1:] /= self.dynamic_weight
+            mixtures = replace(mixtures, offset=self.gain * mixtures.offset, variance=widened)
+        gaussians = replace(tied.gaussians, mean=mean, variance=variance)
+        return replace(tied, gaussians=gaussians, transform=transform, mixtures=mixtures)
 
 
 def fit_gains(recorded: Array, generated: Array, *, sharing: float, scale: float) -> Array:

@@ -1,9 +1,8 @@
 """Global variance (Toda and Tokuda, 2007): generation that gives back the variance that averaging took."""
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from hts_py.hmm.generation.trajectory import NormalEquations
+from hts_py.hmm.generation.trajectory import CoupledEquations, Equations
 from hts_py.types import Array
 
 _STEPS = 5
@@ -24,7 +23,7 @@ def _scaled(trajectory: Array, speech: Array, variance: Array) -> Array:
 
 
 def restore_variance(
-    trajectory: Array, equations: NormalEquations, windows: int, speech: Array, mean: Array, variance: Array
+    trajectory: Array, equations: Equations, windows: int, speech: Array, mean: Array, variance: Array
 ) -> Array:
     """Give the `speech` frames of a generated trajectory the utterance variance `mean`.
 
@@ -45,7 +44,7 @@ def restore_variance(
         cost -= weight * np.einsum("td,td->d", trajectory, equations.target + residual) / 2
         pull = variance * (current - mean)
         gradient = weight * residual - 2 / frames * pull * deviation
-        curvature = weight * equations.band[0] + 2 / frames**2 * ((frames - 1) * pull + 2 * variance * deviation**2)
+        curvature = weight * equations.diagonal + 2 / frames**2 * ((frames - 1) * pull + 2 * variance * deviation**2)
         if previous is not None:
             step *= np.where(cost > previous, 0.5, np.where(cost < previous, 1.2, 1.0))
         trajectory = trajectory - step * gate * gradient / curvature
@@ -66,7 +65,7 @@ def _quartic_minimum(first: Array, second: Array, third: Array, fourth: Array) -
 
 
 def maximise_with_variance(
-    trajectory: Array, equations: NormalEquations, windows: int, speech: Array, mean: Array, variance: Array
+    trajectory: Array, equations: Equations, windows: int, speech: Array, mean: Array, variance: Array
 ) -> Array:
     """The paper's own criterion: the trajectory c (frames, size) that maximises, in each dimension,
 
@@ -74,32 +73,37 @@ def maximise_with_variance(
 
     where v(c) is the variance over the `speech` frames. The search is by conjugate gradients from the scaled
     trajectory, preconditioned by R. Along any line the objective is a quartic, so each step's length is exact.
+    Each dimension has a search of its own, unless the equations couple them.
     """
     count = np.count_nonzero(speech)
     if count < 2:
         return trajectory
     weight, precision = 1 / (windows * len(trajectory)), 1 / np.maximum(variance, 1e-6 * mean**2 + 1e-100)
-    factor = cholesky_banded(equations.stacked(), lower=True, check_finite=False)
+    solve = equations.solver()
+
+    def by_search(values: Array) -> Array:
+        return values.sum(keepdims=True) if isinstance(equations, CoupledEquations) else values
 
     def dot(first: Array, second: Array) -> Array:
-        return np.einsum("td,td->d", first, second)
+        return by_search(np.einsum("td,td->d", first, second))
 
     trajectory = _scaled(trajectory, speech, mean)
-    direction, last_gradient, last_size = np.zeros_like(trajectory), np.zeros_like(trajectory), np.ones_like(mean)
+    direction, last_gradient, last_size = np.zeros_like(trajectory), np.zeros_like(trajectory), np.ones(1)
     for _ in range(_MOST_ITERATIONS):
         (deviation, current), pull = _spread(trajectory, speech), equations.target - equations.times(trajectory)
         gradient = weight * pull - 2 / count * precision * (current - mean) * deviation
-        solved = cho_solve_banded((factor, True), gradient.T.ravel(), check_finite=False).reshape(len(mean), -1).T
+        solved = solve(gradient)
         direction = solved + np.maximum(dot(solved, gradient - last_gradient) / last_size, 0) * direction
         last_gradient, last_size = gradient, dot(solved, gradient) + 1e-300
         # A step x along the unit direction changes the variance by linear * x + square * x^2.
         unit = direction / (np.sqrt(dot(direction, direction)) + 1e-300)
-        linear, square = 2 * dot(deviation, unit) / count, _spread(unit, speech)[1]
+        linear, square = 2 * np.einsum("td,td->d", deviation, unit) / count, _spread(unit, speech)[1]
         length, loss = _quartic_minimum(
             -dot(gradient, unit),
-            weight * dot(unit, equations.times(unit)) / 2 + precision * (linear**2 / 2 + (current - mean) * square),
-            precision * linear * square,
-            precision * square**2 / 2,
+            weight * dot(unit, equations.times(unit)) / 2
+            + by_search(precision * (linear**2 / 2 + (current - mean) * square)),
+            by_search(precision * linear * square),
+            by_search(precision * square**2 / 2),
         )
         trajectory = trajectory + length * unit
         if loss.min() > -_TOLERANCE:

@@ -3,12 +3,14 @@
 Whatever changes speech without changing a voice, such as interpolation or markup, edits one of these.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hts_py.hmm.generation.global_variance import METHODS
-from hts_py.hmm.generation.trajectory import NormalEquations
+from hts_py.hmm.generation.mixtures import mixture_equations
+from hts_py.hmm.generation.trajectory import CoupledEquations, Equations, NormalEquations
+from hts_py.hmm.mixtures import Mixtures
 from hts_py.hmm.windows import Windows, window_mask
 from hts_py.types import Array
 
@@ -30,6 +32,19 @@ class StreamStates:
     precision: Array
     voiced_weight: Array | None = None  # (states,), for a multi-space stream
     global_variance: VarianceTarget | None = None
+    transform: Array | None = None  # A (size, size). Precisions are then those of A x; means are still those of x
+    mixtures: Mixtures | None = None  # for each state, around its `mean`
+
+    def _equations(self, states: Array, mask: Array) -> Equations:
+        """For frames in these `states` (frames,), with the windows that count in `mask` (frames, windows, 1)."""
+        mean, mixtures = self.mean, self.mixtures
+        if self.transform is not None:
+            mean = mean @ self.transform.T
+            mixtures = mixtures and replace(mixtures, offset=mixtures.offset @ self.transform.T)
+        equations = NormalEquations.build(mean[states], mask * self.precision[states], self.windows)
+        if mixtures and len(states):
+            equations = mixture_equations(equations.solve(), mean[states], mixtures.take(states), mask, self.windows)
+        return equations if self.transform is None else CoupledEquations(equations, self.transform)
 
     def generate(self, durations: Array, speech: Array, voicing_threshold: float, variance_method: str) -> Array:
         """Static features (frames, size), NaN where unvoiced. `durations` (in frames) and `speech` are (states,)."""
@@ -39,7 +54,7 @@ class StreamStates:
             present = self.voiced_weight[states] > voicing_threshold
         # Dynamics say nothing at the edge of a voiced run, which also keeps neighbouring runs apart.
         mask, states = window_mask(present, self.windows)[present, :, None], states[present]
-        equations = NormalEquations.build(self.mean[states], mask * self.precision[states], self.windows)
+        equations = self._equations(states, mask)
         trajectory = equations.solve()
         if target := self.global_variance:
             trajectory = METHODS[variance_method](

@@ -5,10 +5,11 @@ static trajectory c. With means m and diagonal precisions P, the likeliest c sol
 banded, so the cost is linear in the number of frames.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
+from scipy.linalg import cho_solve_banded, cholesky_banded, solveh_banded
 
 from hts_py.hmm.windows import Windows, reach
 from hts_py.types import Array
@@ -41,6 +42,10 @@ class NormalEquations:
             band[lag, -lag:] = 0
         return cls(band, target[margin : margin + frames])
 
+    @property
+    def diagonal(self) -> Array:
+        return self.band[0]
+
     def times(self, trajectory: Array) -> Array:
         """R c, for a trajectory c (frames, size)."""
         product = self.band[0] * trajectory
@@ -53,9 +58,51 @@ class NormalEquations:
         """The dimensions laid end to end, as one lower band for a single LAPACK call."""
         return self.band.transpose(2, 1, 0).reshape(-1, len(self.band)).T
 
+    def solver(self) -> Callable[[Array], Array]:
+        """A function that multiplies by inv(R), from (frames, size) to the same. R is factorised once."""
+        factor = cholesky_banded(self.stacked(), lower=True, check_finite=False)
+
+        def solve(values: Array) -> Array:
+            return cho_solve_banded((factor, True), values.T.ravel(), check_finite=False).reshape(values.shape[::-1]).T
+
+        return solve
+
     def solve(self) -> Array:
         """The most likely trajectory, (frames, size)."""
         if self.target.size <= 1 or len(self.band) == 1:
             return self.target / self.band[0]
         solution = solveh_banded(self.stacked(), self.target.T.ravel(), lower=True, check_finite=False)
         return np.ascontiguousarray(solution.reshape(self.target.shape[::-1]).T)
+
+
+@dataclass(frozen=True)
+class CoupledEquations:
+    """R c = r under semi-tied covariances, whose precisions A' P A couple the dimensions.
+
+    All windows share A, so it commutes with W. Then R = A' S A and r = A' s, where S z = s are the equations of the
+    trajectory z = A c, in which the dimensions are independent.
+    """
+
+    transformed: NormalEquations
+    transform: Array  # A, (size, size)
+
+    @property
+    def target(self) -> Array:
+        return self.transformed.target @ self.transform
+
+    @property
+    def diagonal(self) -> Array:
+        return self.transformed.diagonal @ self.transform**2
+
+    def times(self, trajectory: Array) -> Array:
+        return self.transformed.times(trajectory @ self.transform.T) @ self.transform
+
+    def solver(self) -> Callable[[Array], Array]:
+        solve, inverse = self.transformed.solver(), np.linalg.inv(self.transform)
+        return lambda values: solve(values @ inverse) @ inverse.T
+
+    def solve(self) -> Array:
+        return self.transformed.solve() @ np.linalg.inv(self.transform).T
+
+
+Equations = NormalEquations | CoupledEquations

@@ -82,5 +82,7 @@ def waveform_likelihood(voice: TrainedVoice, store: FeatureStore, spectra: Spect
     tied = model.streams[SPECTRUM]
     by_state = tied.forest.leaves(model.answer(segment.contexts).to_questions)
     leaves = np.repeat(by_state.ravel(), segment.durations.ravel())
-    found = spectral_posterior(tied, leaves, spectra(segment.utterance), store[segment.utterance][SPECTRUM])
+    start = tied.transform_features(store[segment.utterance][SPECTRUM])
+    waveform = replace(spectra, transform=tied.transform)(segment.utterance)
+    found = spectral_posterior(tied.transformed(), leaves, waveform, start)
     return Mean(found.log_evidence, len(leaves)) if found else Mean.of([])

@@ -1,0 +1,3 @@
+# Minimum-generation-error training (Wu and Wang).
+mge:
+  enabled: true

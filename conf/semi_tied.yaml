@@ -1,0 +1,3 @@
+# Semi-tied covariances for the spectrum (Gales).
+semi_tied:
+  enabled: true
