@@ -15,6 +15,9 @@ from typer.testing import CliRunner
 from hts_py.cli.main import app
 from hts_py.config import shipped
 from hts_py.evaluation.extras import missing_extra
+from hts_py.hmm.gaussians import Gaussians
+from hts_py.hmm.streams import Stream
+from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.hmm.windows import window_matrix
 
 SENTENCES = (shipped.RECIPES / "demo" / "sentences.txt").read_text().splitlines()
@@ -90,3 +93,11 @@ def median_f0(samples, rate=16000):
 
     f0 = track_pitch(np.asarray(samples, float), sample_rate=rate, shift=rate // 200, f0_range=(60, 500))
     return np.median(f0[f0 > 0])
+
+
+def flat_stream(mean, variance, windows, **more):
+    """A spectrum with one leaf for each state, from Gaussians (states, windows, size)."""
+    states, _, size = mean.shape
+    forest = Forest(~np.arange(states), np.zeros((0, 3), int), np.ones(states, int))
+    gaussians = Gaussians(mean.reshape(states, -1), variance.reshape(states, -1), np.zeros((states, 0)))
+    return TiedStream(Stream("spectrum", size, windows), forest, gaussians, **more)

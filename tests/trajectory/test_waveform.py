@@ -78,3 +78,23 @@ def test_mode_tends_to_mel_cepstral_analysis_as_the_waveform_weighs_more(setting
         for n in (4, 400, 4e4, 4e6)
     ]
     assert gaps == sorted(gaps, reverse=True) and gaps[0] > 0.1 and gaps[-1] < 1e-3
+
+
+def test_a_semi_tied_prior_gives_the_posterior_of_its_full_precision(setting, random):
+    log_power, cepstra, prior = setting
+    to_cepstra = np.eye(SIZE) + 0.2 * random.normal(size=(SIZE, SIZE))
+    spectra, point = Spectra(log_power, 0.42, 400, to_cepstra), cepstra @ np.linalg.inv(to_cepstra).T + 0.05
+    value, gradient, moments = spectra.evaluate(point)
+    assert value == pytest.approx(Spectra(log_power, 0.42, 400).evaluate(point @ to_cepstra.T)[0])
+    precision = dense_band(posterior_precision(moments, prior, to_cepstra))
+    for index, step in enumerate(1e-5 * np.eye(point.size).reshape(-1, FRAMES, SIZE)):
+        up, down = spectra.evaluate(point + step), spectra.evaluate(point - step)
+        assert (up[0] - down[0]) / 2e-5 == pytest.approx(gradient.flat[index], rel=1e-5, abs=1e-4)
+        np.testing.assert_allclose(
+            precision[index], (down[1] - up[1] + 2 * prior.times(step)).ravel() / 2e-5, atol=1e-3
+        )
+    found = laplace(spectra, prior, point)
+    factor, at_mode = np.tril(dense_band(found.factor)), spectra.evaluate(found.mode)[2]
+    np.testing.assert_allclose(
+        factor @ factor.T, dense_band(posterior_precision(at_mode, prior, to_cepstra)), atol=1e-6
+    )
