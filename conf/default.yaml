@@ -31,8 +31,13 @@ features:
   window_ms: 25
   shift_ms: 5
   order: null
+  detail: standard
   coding: mel_cepstrum
   envelope: stft
+  zero_mean_pulses: false
+  unvoiced_gain_db: 0
+  pitch: rapt
+  remove_drift: false
   lsf_gap: 0.01
   alpha: null
   f0_min: null

@@ -22,7 +22,7 @@ def export(
 ) -> None:
     """Write an .htsvoice for hts_engine and Open JTalk and, for English, a Festival voice beside it."""
     from hts_py.voice.export import export_voice
-    from hts_py.voice.htsvoice_writer import htsvoice_losses
+    from hts_py.voice.htsvoice_writer import htsvoice_losses, htsvoice_substitutes
     from hts_py.voice.loading import load_trained_voice
 
     if output.suffix != ".htsvoice":
@@ -33,6 +33,8 @@ def export(
     paths = export_voice(loaded, output, lossy=lossy)
     for loss in htsvoice_losses(loaded):
         print(f"Left out: {loss}")
+    for substitute in htsvoice_substitutes(loaded):
+        print(f"The nearest that the format holds: {substitute}")
     settings = loaded.settings
     flags = f" -b {settings.postfilter:g}" * bool(settings.postfilter)
     flags += f" -u {settings.voicing_threshold:g}" * (settings.voicing_threshold != 0.5)

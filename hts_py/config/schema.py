@@ -70,14 +70,27 @@ class Download(Section):
 class Features(Section):
     window_ms: float = key("The analysis window.", ge=10, le=100)
     shift_ms: float = key("The frame shift.", ge=1, le=20)
-    order: int | None = key("The spectral order. Null: 34, and less in proportion below 16 kHz.", ge=2, le=79)
+    order: int | None = key("The spectral order. Null: from `detail` and the rate.", ge=2, le=79)
+    detail: Literal["standard", "fine"] = key(
+        "HTS's order 34 at any rate from 16 kHz; or 49 there, with order and alpha rising to keep that detail."
+    )
     coding: Literal["mel_cepstrum", "mel_lsf"] = key("How the spectral stream is coded.")
     envelope: Literal["stft", "world", "continuous"] = key(
         "What it is fitted to: the periodogram, WORLD's pitch-adaptive envelope, or that with F0 carried through "
         "unvoiced frames and 0 Hz turned down."
     )
+    zero_mean_pulses: bool = key(
+        "Take the mean off the pulses. The continuous envelope then needs no notch, which suits any pitch and rate."
+    )
+    unvoiced_gain_db: float = key(
+        "Added to unvoiced frames, which a smoothed envelope leaves too weak against voiced ones.", ge=-12, le=12
+    )
+    pitch: Literal["rapt", "steady"] = key("RAPT as it is; or with creak voiced, spikes taken out and F0 refined.")
+    remove_drift: bool = key("Train as if every take had its speaker's usual pitch. The melody within each stays.")
     lsf_gap: float = key("Mel-LSFs closer than this many radians are unstable, and are moved apart.", gt=0, le=0.03)
-    alpha: float | None = key("Frequency warping. Null: from the rate, 0.42 at 16 kHz and 0.55 at 48.", ge=0, le=0.8)
+    alpha: float | None = key(
+        "Frequency warping. Null: 0.42 at 16 kHz; at 48 kHz, 0.55 or, if fine, 0.7.", ge=0, le=0.8
+    )
     f0_min: float | None = key("The lowest F0 in Hz. Null: found for each speaker.", ge=30, le=500)
     f0_max: float | None = key("The highest F0 in Hz. Null: found for each speaker.", ge=80, le=1500)
 

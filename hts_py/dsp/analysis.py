@@ -10,6 +10,7 @@ from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR, fit_mel_cepstra
 from hts_py.dsp.mlsa import mlsa_filter
 from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, to_log_f0, track_pitch
 from hts_py.dsp.postfilter import postfilter
+from hts_py.dsp.steady_pitch import steady_pitch
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.types import LOG_F0, SPECTRUM, Array
 
@@ -27,6 +28,9 @@ class Analysis:
     coding: str = "mel_cepstrum"  # or "mel_lsf"
     envelope: str = "stft"  # or "world", or "continuous"
     lsf_gap: float = 0.01  # radians
+    pitch: str = "rapt"  # or "steady"
+    zero_mean_pulses: bool = False  # so the spectrum needs no notch
+    unvoiced_gain_db: float = 0.0
 
     @property
     def bins(self) -> int:
@@ -37,13 +41,20 @@ class Analysis:
         return self.coding == "mel_lsf"
 
     @property
-    def notch(self) -> Array | float:
-        """The mel-cepstrum that is added to every frame's to turn 0 Hz down, or 0 if this analysis adds none."""
-        if self.envelope != "continuous" or self.is_lsf:
-            return 0.0
+    def cepstral_notch(self) -> Array:
+        """The mel-cepstrum of a filter that turns 0 Hz down for this speaker, as far as this order can."""
         return world.zero_frequency_notch(self.order, self.grid, _USUAL_LOW_F0 * self.f0_range[0])
 
+    @property
+    def notch(self) -> Array | float:
+        """What is added to every frame's mel-cepstrum: that notch, or 0."""
+        wanted = self.envelope == "continuous" and not (self.is_lsf or self.zero_mean_pulses)
+        return self.cepstral_notch if wanted else 0.0
+
     def f0(self, samples: Array) -> Array:
+        """In Hz for each frame, and 0 where unvoiced."""
+        if self.pitch == "steady":
+            return steady_pitch(samples, self.grid, self.f0_range)
         return track_pitch(samples, sample_rate=self.grid.sample_rate, shift=self.grid.shift, f0_range=self.f0_range)
 
     def _fit(self, power: Array) -> Array:
@@ -59,7 +70,7 @@ class Analysis:
         """(frames, order + 1), with the log gain first."""
         frames, continuous = frame(samples, self.window, self.grid.shift), self.envelope == "continuous"
         # WORLD analyses unvoiced frames as if at 500 Hz, so its envelope jumps wherever the voicing flickers.
-        f0 = continuous_f0(f0) if continuous else f0
+        unvoiced, f0 = f0 == 0, continuous_f0(f0) if continuous else f0
         result = np.empty((len(frames), self.order + 1), np.float32)
         for start in range(0, len(frames), _BLOCK):
             block = np.arange(start, min(start + _BLOCK, len(frames)))
@@ -67,6 +78,8 @@ class Analysis:
                 result[block] = self._fit(periodogram(frames[block]))
             else:
                 result[block] = self._fit(world.envelope(samples, f0, self.grid, block))
+        if self.unvoiced_gain_db:
+            result[unvoiced, 0] += self.unvoiced_gain_db * np.log(10) / 20
         result += self.notch
         return result
 

@@ -12,8 +12,10 @@ SEARCH_RANGE = (50.0, 600.0)
 _RAPT_LAG_SECONDS = 0.007
 
 
-def track_pitch(samples: Array, *, sample_rate: int, shift: int, f0_range: tuple[float, float]) -> Array:
-    """F0 in Hz for each frame, 0 where unvoiced."""
+def track_pitch(
+    samples: Array, *, sample_rate: int, shift: int, f0_range: tuple[float, float], voicing_bias: float = 0.0
+) -> Array:
+    """F0 in Hz for each frame, 0 where unvoiced. A positive `voicing_bias` finds more frames voiced."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pysptk imports the deprecated pkg_resources
         import pysptk
@@ -28,7 +30,8 @@ def track_pitch(samples: Array, *, sample_rate: int, shift: int, f0_range: tuple
     tail += (lead + len(samples) + tail) % 2
     # The dither has a fixed level too, which would drown a quiet take.
     padded = np.pad(samples * (24000 / peak), (lead, tail)).astype(np.float32)
-    return pysptk.rapt(padded, sample_rate, shift, min=f0_range[0], max=f0_range[1])[:count].astype(np.float64)
+    f0 = pysptk.rapt(padded, sample_rate, shift, min=f0_range[0], max=f0_range[1], voice_bias=voicing_bias)
+    return f0[:count].astype(np.float64)
 
 
 def speaker_range(tracks: Iterable[Array]) -> tuple[float, float]:

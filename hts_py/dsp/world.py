@@ -35,6 +35,12 @@ def envelope(samples: Array, f0: Array, grid: Grid, frames: Array | None = None)
     return _pyworld().cheaptrick(np.ascontiguousarray(samples), f0[frames], times, grid.sample_rate, fft_size=size)
 
 
+def refine_f0(samples: Array, f0: Array, grid: Grid) -> Array:
+    """Each voiced frame's F0 again, from the instantaneous frequencies of its harmonics (StoneMask)."""
+    times = (np.arange(len(f0)) + 0.5) * grid.seconds
+    return _pyworld().stonemask(np.ascontiguousarray(samples, np.float64), f0, times, grid.sample_rate)
+
+
 @cache
 def zero_frequency_notch(order: int, grid: Grid, lowest_f0: float) -> Array:
     """The mel-cepstrum of a filter that turns 0 Hz down as far as this order can, and leaves the harmonics alone.

@@ -12,7 +12,7 @@ import numpy as np
 from hts_py.dsp.filters import filter_frames, taps_from_spectra
 from hts_py.dsp.framing import Grid, next_power_of_two
 from hts_py.dsp.warping import log_amplitude
-from hts_py.excitation._pulses import pulse_train
+from hts_py.excitation._pulses import pulses_for
 from hts_py.excitation.base import Frames, Source, setting
 from hts_py.types import Array
 
@@ -69,7 +69,7 @@ class LevelledSource(Source):
         found = self.gains(power, power * harmonic_comb(frames.f0[voiced], grid, power.shape[1]), grid)
         gains = np.ones((len(voiced), found.shape[1]))
         gains[voiced] = found
-        pulses = pulse_train(frames.f0, grid)
+        pulses = pulses_for(frames)
         if not self.level_by_band:
             return pulses * np.repeat(gains[:, 0], grid.shift)
         return filter_frames(pulses, taps_from_spectra(gains[:, ::4]), shift=grid.shift)  # smooth gains need few taps

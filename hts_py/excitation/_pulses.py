@@ -3,6 +3,7 @@
 import numpy as np
 
 from hts_py.dsp.framing import Grid
+from hts_py.excitation.base import Frames
 from hts_py.types import Array
 
 _SINC_REACH = 16
@@ -35,3 +36,11 @@ def pulse_train(f0: Array, grid: Grid) -> Array:
     shapes = np.sinc(offsets) * np.cos(np.pi * offsets / (2 * _SINC_REACH + 3)) ** 2 * np.sqrt(periods)[:, None]
     pulses = np.bincount((marks[:, None] + lags).ravel(), shapes.ravel(), len(phase) + 2 * _SINC_REACH)
     return pulses[_SINC_REACH:-_SINC_REACH].astype(np.float64)
+
+
+def pulses_for(frames: Frames) -> Array:
+    """The utterance's pulse train, without its mean if the voice's spectrum would let that through."""
+    pulses = pulse_train(frames.f0, frames.grid)
+    if frames.zero_mean_pulses:  # a pulse of height sqrt(T) in every T samples
+        pulses -= np.sqrt(pitch_phase(frames.f0, frames.grid)[1] / frames.grid.sample_rate)
+    return pulses

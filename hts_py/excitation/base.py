@@ -29,6 +29,7 @@ class Frames:
     contexts: Sequence[str] = ()
     durations: Array | None = None  # (phones, states)
     notch: Array | float = 0.0  # what the analysis added to `mel_cepstra`, to keep the pulses' mean out of the speech
+    zero_mean_pulses: bool = False  # the other way to keep it out
 
     @property
     def envelope(self) -> Array:
@@ -69,6 +70,8 @@ class Source(ABC):
     htsvoice_loss: ClassVar[str] = ""
     # The names of the features that `analyse` returns. Each becomes a context-clustered HMM stream.
     streams: ClassVar[tuple[str, ...]] = ()
+    # Whether they are the same in every frame of every utterance, so that one utterance is enough to learn them.
+    constant_streams: ClassVar[bool] = False
 
     @property
     def name(self) -> str:

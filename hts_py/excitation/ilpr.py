@@ -16,7 +16,7 @@ from hts_py.dsp.linear_prediction import vocal_tract_filters
 from hts_py.dsp.warping import log_amplitude, warped_frequencies
 from hts_py.errors import require
 from hts_py.excitation._levelling import LevelledSource, envelope_power, harmonic_comb
-from hts_py.excitation._pulses import pitch_phase, pulse_train
+from hts_py.excitation._pulses import pitch_phase, pulses_for
 from hts_py.excitation.base import Frames, Learned, fill_gaps, setting
 from hts_py.types import Array
 
@@ -135,9 +135,7 @@ class IntegratedResidual(LevelledSource):
             return noise
         power = envelope_power(frames.mel_cepstra[frames.f0 > 0], grid)
         low_pass = low_pass_response(self.max_voiced_hz, grid.sample_rate, power.shape[1])
-        harmonic = filter_frames(
-            pulse_train(frames.f0, grid), self._harmonic_taps(frames, power, low_pass), shift=grid.shift
-        )
+        harmonic = filter_frames(pulses_for(frames), self._harmonic_taps(frames, power, low_pass), shift=grid.shift)
         high_pass = np.tile(taps_from_spectra(np.sqrt(1 - low_pass**2)), (len(frames.f0), 1))
         amplitude = log_amplitude(frames.mel_cepstra[frames.f0 > 0], grid.alpha, len(low_pass))
         band_power = np.exp(2 * (amplitude - amplitude.max())) @ (1 - low_pass**2)

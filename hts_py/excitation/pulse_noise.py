@@ -6,7 +6,7 @@ import numpy as np
 
 from hts_py.dsp.filters import filter_frames
 from hts_py.excitation._levelling import LevelledSource
-from hts_py.excitation._pulses import pulse_train
+from hts_py.excitation._pulses import pulses_for
 from hts_py.excitation.base import Frames, Learned, setting
 from hts_py.types import Array
 
@@ -24,8 +24,7 @@ class PulseNoise(LevelledSource):
         return "its levelled pulses" * self.levelled
 
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
-        grid = frames.grid
-        pulses = self.levelled_pulses(frames) if self.levelled else pulse_train(frames.f0, grid)
+        pulses = self.levelled_pulses(frames) if self.levelled else pulses_for(frames)
         noise = random.standard_normal(len(pulses))
         voiced = frames.voiced_samples
         if LOW_PASS not in frames.features:

@@ -15,6 +15,7 @@ class TwoBand(PulseNoise):
     """The filter is a stream like any other, which is how hts_engine takes it."""
 
     streams = (LOW_PASS,)
+    constant_streams = True
 
     cutoff_hz: float = setting(4000.0, "Where pulses give way to noise.")
     filter_ms: float = setting(4.0, "The length of the low-pass filter.")

@@ -89,15 +89,19 @@ class AcousticModel:
             )
         return StateSequence(streams, *self.duration_gaussians(answers), answers.silent)
 
-    def with_level(self, offset: float) -> "AcousticModel":
-        """Add `offset`, in nepers, to the spectrum's log gain."""
+    def with_offset(self, offset: Array) -> "AcousticModel":
+        """Add `offset` (size,) to every frame of the spectrum. For mel-cepstra, that is a fixed filter."""
         tied, contrast = self.streams[SPECTRUM], self.contrast
-        mean = tied.gaussians.mean.copy()
-        mean[:, :: tied.stream.size] += [offset * sum(window) for window in tied.stream.windows]
+        by_window = np.outer([sum(window) for window in tied.stream.windows], offset).ravel()
+        mean = (tied.gaussians.mean + by_window).astype(tied.gaussians.mean.dtype)
         if contrast:
-            contrast = replace(contrast, centre=contrast.centre + offset * (np.arange(tied.stream.size) == 0))
+            contrast = replace(contrast, centre=contrast.centre + offset)
         tied = replace(tied, gaussians=replace(tied.gaussians, mean=mean))
         return replace(self, streams=self.streams | {SPECTRUM: tied}, contrast=contrast)
+
+    def with_level(self, offset: float) -> "AcousticModel":
+        """Add `offset`, in nepers, to the spectrum's log gain."""
+        return self.with_offset(offset * (np.arange(self.streams[SPECTRUM].stream.size) == 0))
 
     def compact(self) -> "AcousticModel":
         """Keep only the questions that are asked, and round to the single precision that voice files hold."""

@@ -37,7 +37,7 @@ class _Example:
         vocoder, segment = Vocoder(self.store.analysis_of(self.speaker)), self.segment
         samples = vocoder.whole_frames(read_audio(self.recording, vocoder.analysis.grid.sample_rate))
         kept, shift = segment.kept, vocoder.analysis.grid.shift
-        features = {name: values[kept] for name, values in self.store[segment.utterance].items()}
+        features = {name: values[kept] for name, values in self.store.as_recorded(segment.utterance).items()}
         frames = vocoder.frames(features, segment.contexts, segment.trimmed().durations)
         return samples[kept.start * shift : kept.stop * shift], frames
 

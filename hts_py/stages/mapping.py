@@ -26,7 +26,11 @@ _LEAST_PAIRS = 32
 
 
 def _analyse(analysis: Analysis, store: FeatureStore, job: tuple[int, Recording]) -> Features:
-    return {SPECTRUM: analysis.spectrum(read_audio(job[1], analysis.grid.sample_rate), to_f0(store[job[0]][LOG_F0]))}
+    return {
+        SPECTRUM: analysis.spectrum(
+            read_audio(job[1], analysis.grid.sample_rate), to_f0(store.as_recorded(job[0])[LOG_F0])
+        )
+    }
 
 
 def _build(centroids: int, pairs: tuple[Array, Array]) -> Repository:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.trees import TiedStream
-from hts_py.voice.htsvoice_writer import htsvoice_losses
+from hts_py.voice.htsvoice_writer import htsvoice_losses, htsvoice_substitutes
 from hts_py.voice.trained import TrainedVoice
 
 
@@ -46,5 +46,7 @@ def describe(voice: TrainedVoice) -> dict[str, object]:
         "synthesis": ", ".join(f"{name} {value}" for name, value in asdict(voice.settings).items()),
         "front end": voice.reader.language + f", with {len(voice.reader.lexicon)} words" * bool(voice.reader.lexicon),
         "labels": voice.reader.label_format,
-        "as .htsvoice": f"would lose {'; '.join(losses)}" if losses else "complete",
+        "as .htsvoice": f"would lose {'; '.join(losses)}"
+        if losses
+        else "; ".join(htsvoice_substitutes(voice)) or "complete",
     }

@@ -38,6 +38,19 @@ def _as_low_pass(voice: TrainedVoice) -> TiedStream:
     return TiedStream(Stream(LOW_PASS, taps.shape[1]), tied.forest, Gaussians(taps, np.ones_like(taps), taps[:, :0]))
 
 
+def _needs_notch(voice: TrainedVoice) -> bool:
+    """Other engines' pulses have a mean, which a spectrum with no notch would pass as a thump."""
+    analysis = voice.vocoder.analysis
+    return analysis.zero_mean_pulses and analysis.envelope != "stft" and not analysis.is_lsf
+
+
+def htsvoice_substitutes(voice: TrainedVoice) -> list[str]:
+    """Where the format holds something close to this voice's sound, in place of the thing itself."""
+    if not voice.vocoder.analysis.zero_mean_pulses:
+        return []
+    return ["plain pulses" + " and a notch at 0 Hz" * _needs_notch(voice) + " in place of pulses with no mean"]
+
+
 def _gaussians(tied: TiedStream) -> bytes:
     gaussians = tied.single_diagonal().gaussians
     values = np.hstack([gaussians.mean, gaussians.variance, gaussians.voiced_weight[:, :1]])
@@ -75,6 +88,8 @@ def _trees(tied: TiedStream, questions: Sequence[Question]) -> bytes:
 def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     """The voice as far as the format holds it; see `htsvoice_losses`."""
     model, grid = voice.model.folded if voice.settings.global_variance else voice.model, voice.grid
+    if _needs_notch(voice):
+        model = model.with_offset(voice.vocoder.analysis.cepstral_notch)
     streams = {kind: model.streams[name] for name, kind in _KINDS.items() if name in model.streams}
     if BAP in model.streams:
         streams["LPF"] = _as_low_pass(voice)

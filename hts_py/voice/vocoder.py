@@ -29,7 +29,9 @@ class Vocoder:
         grid = self.analysis.grid
         f0 = to_f0(np.clip(features[LOG_F0], np.log(_LOWEST_F0), np.log(grid.sample_rate / 4)))
         mel_cepstra = self.analysis.mel_cepstra(features[SPECTRUM])
-        return Frames(grid, f0, mel_cepstra, features, contexts, durations, self.analysis.notch)
+        return Frames(
+            grid, f0, mel_cepstra, features, contexts, durations, self.analysis.notch, self.analysis.zero_mean_pulses
+        )
 
     def whole_frames(self, samples: Array) -> Array:
         return np.pad(samples, (0, -len(samples) % self.analysis.grid.shift))

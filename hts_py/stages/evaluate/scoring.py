@@ -53,7 +53,7 @@ class Scorer:
         voice, labels, analysis = self.voice, Labels(tuple(segment.contexts)), self.store.analysis
         spoken, lengths = ~voice.model.answer(labels.contexts).silent, segment.durations.sum(axis=1)
         speech, recording = np.repeat(spoken, lengths), read_audio(utterance.recording, voice.grid.sample_rate)
-        recorded = dict(self.store[segment.utterance])
+        recorded = self.store.as_recorded(segment.utterance)
         plain = voice.generate(labels, segment.durations, global_variance=False)
         final = voice.generate(labels, segment.durations, global_variance=voice.settings.global_variance)
         if voice.mapping:

@@ -4,14 +4,17 @@ import logging
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.dsp.analysis import Analysis
 from hts_py.sequences import grouped
 from hts_py.stages.context import Context
+from hts_py.stages.features.drift import pitch_offsets
 from hts_py.stages.features.settings import for_speaker, make_analysis
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.types import Features
+from hts_py.types import LOG_F0, Features
 
 log = logging.getLogger(__name__)
 
@@ -35,5 +38,10 @@ def run(context: Context) -> None:
     lows, highs = zip(*ranges.values(), strict=True)
     jobs = [(analyses[utterance.speaker], utterance.recording) for utterance in prepared.utterances]
     whole = replace(analysis, f0_range=(min(lows), max(highs)))
-    FeatureStore.write(context.folder, context.map.batched(_analyse, jobs), whole, ranges)
+    store = FeatureStore.write(context.folder, context.map.batched(_analyse, jobs), whole, ranges)
+    if settings.remove_drift:
+        tracks, speakers = [features[LOG_F0] for features in store], [u.speaker for u in prepared.utterances]
+        offsets = pitch_offsets(tracks, speakers, prepared.training, analysis.grid.seconds)
+        log.info("takes lie %.0f cents RMS from their speaker's pitch", 1200 / np.log(2) * np.sqrt(np.mean(offsets**2)))
+        store.set_pitch_offsets(offsets)
     context.facts["speakers"] = {name: {"f0_min": low, "f0_max": high} for name, (low, high) in ranges.items()}

@@ -11,7 +11,7 @@ import numpy as np
 from hts_py.dsp.analysis import Analysis
 from hts_py.plain import from_plain
 from hts_py.stages.records.files import load_result, save_result
-from hts_py.types import Array, Features
+from hts_py.types import LOG_F0, Array, Features
 
 
 class FeatureStore(Sequence[Features]):
@@ -24,6 +24,7 @@ class FeatureStore(Sequence[Features]):
         self.offsets: Array = index["offsets"]
         self.analysis = from_plain(Analysis, index["analysis"])  # its range of F0 covers every speaker's
         self._f0_ranges: dict[str, list[float]] = index["f0_ranges"]
+        self._pitch_offsets: Array | None = index.get("pitch_offsets")
 
     @staticmethod
     def write(
@@ -44,6 +45,11 @@ class FeatureStore(Sequence[Features]):
         save_result(folder, "index", index | {"f0_ranges": f0_ranges or {}})
         return FeatureStore(folder)
 
+    def set_pitch_offsets(self, offsets: Array) -> None:
+        """From now on, take this much off each utterance's log F0."""
+        self._pitch_offsets = offsets.astype(np.float32)
+        save_result(self.folder, "index", load_result(self.folder, "index") | {"pitch_offsets": self._pitch_offsets})
+
     def analysis_of(self, speaker: str) -> Analysis:
         """The analysis that made this speaker's features."""
         low, high = self._f0_ranges[speaker]
@@ -61,6 +67,14 @@ class FeatureStore(Sequence[Features]):
         return len(self.offsets) - 1
 
     def __getitem__(self, index: Any) -> Any:
+        """The features that models learn from."""
+        features = self.as_recorded(index)
+        if self._pitch_offsets is not None:
+            features[LOG_F0] = features[LOG_F0] - self._pitch_offsets[index]
+        return features
+
+    def as_recorded(self, index: int) -> dict[str, Array]:
+        """With the take's own pitch, for whatever also reads its audio."""
         return {name: values[self.offsets[index] : self.offsets[index + 1]] for name, values in self.arrays.items()}
 
     def frames(self, index: int) -> int:

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from helpers import resonate
+
+from hts_py.dsp import steady_pitch as module
+from hts_py.dsp.framing import Grid
+from hts_py.dsp.pitch import track_pitch
+from hts_py.dsp.steady_pitch import steady_pitch
+from hts_py.excitation._pulses import pulse_train
+
+GRID, RANGE = Grid(16000, 80, 0.42), (120.0, 320.0)
+
+
+def vowel(f0):
+    samples = 1000 * resonate(pulse_train(f0, GRID), [(600, 90), (1300, 110)])
+    return samples - samples.mean()
+
+
+def test_creak_is_voiced_at_the_pitch_around_it():
+    truth = np.repeat([0, 190, 80, 170, 0.0], [20, 60, 30, 60, 20])
+    samples = vowel(truth)
+    plain, steady = (
+        track_pitch(samples, sample_rate=16000, shift=80, f0_range=RANGE),
+        steady_pitch(samples, GRID, RANGE),
+    )
+    assert not plain[86:104].any() and (steady[86:104] > 165).all() and (steady[86:104] < 195).all()
+    np.testing.assert_allclose(steady[[40, 150]], [190, 170], rtol=0.003)
+    assert not steady[:10].any()
+
+
+def test_spikes_go_and_a_real_glide_stays(monkeypatch):
+    truth = np.geomspace(150, 280, 80)
+    spiky = truth * np.where(np.isin(np.arange(80), [30, 31, 50]), 1.4, 1)
+    monkeypatch.setattr(module, "track_pitch", lambda *_, **__: spiky)
+    np.testing.assert_allclose(steady_pitch(vowel(truth), GRID, RANGE)[5:-5], truth[5:-5], rtol=0.02)
+
+
+@pytest.mark.parametrize("samples", [np.zeros(4000), np.ones(3), np.random.default_rng(0).normal(0, 300, 4000)])
+def test_what_has_no_pitch_gets_none(samples):
+    assert not steady_pitch(samples, GRID, RANGE).any()
