@@ -141,7 +141,10 @@ mapping:
 voice:
   peak: 0.6
   variance_scale: 1
-  contrast: {enabled: false, sharing: 0.35, dynamic_weight: 0.33}
+  contrast: {enabled: false, sharing: 0.35, dynamic_weight: 0.33, level: true}
+  question_rise: 0
+  longest_stretch: 0
+  rounded: false
   longest_phone_ms: 800
 
 synthesis:

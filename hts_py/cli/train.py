@@ -82,6 +82,8 @@ def _summarise(outcome: "Outcome") -> None:
         console.print(f"The files of these stages are from earlier settings or code: {', '.join(outcome.outdated)}.")
     if "voice" in records and (losses := records["voice"].facts["htsvoice_losses"]):
         console.print(f"There is no voice.htsvoice, because that format would lose {'; '.join(losses)}.")
+    elif "voice" in records and (substitutes := records["voice"].facts["htsvoice_substitutes"]):
+        console.print(f"voice.htsvoice has {'; '.join(substitutes)}.")
     if records["prepare"].facts["synthetic"]:
         console.print(
             "\nThis corpus is synthetic: the shipped voice spoke it, so its scores say nothing about real speech.\n"

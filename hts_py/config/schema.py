@@ -212,12 +212,18 @@ class Contrast(Section):
     enabled: bool = key("Restore the spectrum's variance by fixed gains, in place of its global variance.")
     sharing: float = key("0 gives each coefficient its own gain, and 1 gives all the same.", ge=0, le=1)
     dynamic_weight: float = key("Multiplies the precisions of dynamic features; lower is less smooth.", ge=0.01, le=10)
+    level: bool = key("Widen the level too. Without it, loud and quiet sounds stay as far apart as generated.")
 
 
 class Voice(Section):
     peak: float = key("The level is set so that a sample of sentences peaks here; 1 is full scale.", gt=0, le=1)
     variance_scale: float = key("Multiplies the variance that the spectrum is given.", gt=0, le=4)
     contrast: Contrast
+    question_rise: float = key(
+        "Yes/no questions end this many semitones above the usual pitch. 0: as the corpus's questions do.", ge=0, le=12
+    )
+    longest_stretch: int = key("Text that runs on for more syllables with no punctuation gets pauses. 0: never.", ge=0)
+    rounded: bool = key("Store the Gaussians with fewer digits, for a file that is a third smaller.")
     longest_phone_ms: float = key("Longer mean durations, which come from long silences, are cut to this.", ge=100)
 
 

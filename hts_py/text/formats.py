@@ -127,3 +127,29 @@ def quinphone_prefix(context: str) -> LabelFormat | None:
     """A format for foreign labels that at least begin with the usual five phones."""
     match = re.match(r"[^^]+\^[^-]+-[^+]+\+[^=]+=\w+(\W?)", context)
     return LabelFormat("UNKNOWN", _QUINPHONE + (match[1] and match[1] + "{rest}"), "x") if match else None
+
+
+@dataclass(frozen=True)
+class QuestionEnding:
+    """How labels mark the last syllable of a question that should rise, and its parts."""
+
+    syllable: Question
+    vowel: Question
+    before_vowel: Question
+
+
+def question_ending(format_name: str) -> QuestionEnding | None:
+    """None if the format does not mark questions."""
+    marks = {
+        ENGLISH.name: ("*-1#*|H-H%/I:*", "aa ae ah ao aw ax axr ay eh el em en er ey ih ix iy ow oy uh uw"),
+        JAPANESE.name: ("*+1/B:*/F:*#1_*", "a i u e o N"),
+    }
+    if format_name not in marks:
+        return None
+    pattern, vowels = marks[format_name][0], marks[format_name][1].split()
+    before = [f"*+{vowel}=*" for vowel in vowels] + ["*@1_?/A:*"]  # the last: first in an English syllable
+    return QuestionEnding(
+        Question("End-of-Question", (pattern,)),
+        Question("C-Nucleus", tuple(f"*-{vowel}+*" for vowel in vowels)),
+        Question("C-Onset", tuple(before)),
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from hts_py.errors import InputError
 from hts_py.text.any_language.front_end import LexiconFrontEnd
@@ -12,6 +12,7 @@ from hts_py.text.formats import QUINPHONE, festival_spelling
 from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon, overlay
+from hts_py.text.phrasing import find_pauses
 from hts_py.text.words import FrontEnd
 
 
@@ -24,6 +25,7 @@ class Reader:
     edge: str = "pau"  # the silence at both ends of an utterance
     pause: str = "pau"  # and the one inside it
     festival_spelling: bool = False
+    longest_stretch: int = 0  # syllables without a pause; 0 for no limit
 
     @cached_property
     def front_end(self) -> FrontEnd:
@@ -47,7 +49,7 @@ class Reader:
         return replace(self, lexicon=overlay(self.lexicon, lexicon))
 
     def sentence_labels(self, text: str) -> Iterator[Labels]:
-        for labels in self.front_end.sentence_labels(text):
+        for labels in self.front_end.sentence_labels(text, partial(find_pauses, longest=self.longest_stretch)):
             yield Labels(tuple(map(festival_spelling, labels.contexts))) if self.festival_spelling else labels
 
     def with_contexts(self, labels: Labels) -> Labels:

@@ -1,7 +1,7 @@
 """Words with their pronunciations: what a front end makes of text, before it writes labels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from hts_py.text.labels import Labels
@@ -27,9 +27,17 @@ class Word:
         return [phone for syllable in self.syllables for phone in syllable.phones]
 
 
+# Says of each word but the last whether a pause follows it.
+Phrasing = Callable[[Sequence[Word]], list[bool]]
+
+
+def at_punctuation(words: Sequence[Word]) -> list[bool]:
+    return [bool(word.punctuation) for word in words[:-1]]
+
+
 class FrontEnd(ABC):
     @abstractmethod
-    def sentence_labels(self, text: str) -> Iterator[Labels]:
+    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
         """Labels for each sentence of a text. Raises InputError on text that it cannot read."""
 
     @abstractmethod
@@ -51,13 +59,13 @@ class WordFrontEnd(FrontEnd):
         return [word.text for words in self.sentences(text) for word in words]
 
     def default_labels(self, words: Sequence[Word]) -> Labels:
-        return self.labels(words, [bool(word.punctuation) for word in words[:-1]])
+        return self.labels(words, at_punctuation(words))
 
-    def sentence_labels(self, text: str) -> Iterator[Labels]:
+    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
         longest = 60  # words; text with no full stops must not become one enormous utterance
         for words in self.sentences(text):
             while words:
                 breaks = [i + 1 for i, word in enumerate(words[:longest]) if word.punctuation]
                 cut = breaks[-1] if len(words) > longest and breaks else longest
-                yield self.default_labels(words[:cut])
+                yield self.labels(words[:cut], phrasing(words[:cut]))
                 words = words[cut:]

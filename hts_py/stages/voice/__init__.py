@@ -8,6 +8,7 @@ import numpy as np
 from hts_py.config.sources import make_source
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
+from hts_py.hmm.question_rise import with_question_rise
 from hts_py.hmm.trees import TiedStream
 from hts_py.mapping.repository import LsfMapping
 from hts_py.plain import from_plain
@@ -19,9 +20,10 @@ from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.files import load_result
 from hts_py.stages.records.models import load_model
 from hts_py.stages.records.segmentation import Segmentation
-from hts_py.stages.voice.finishing import level_change, with_short_silences, with_variance
+from hts_py.stages.voice.finishing import level_change, rounded, usual_log_f0, with_short_silences, with_variance
+from hts_py.text.formats import question_ending
 from hts_py.types import SPECTRUM
-from hts_py.voice.htsvoice_writer import htsvoice_bytes, htsvoice_losses
+from hts_py.voice.htsvoice_writer import htsvoice_bytes, htsvoice_losses, htsvoice_substitutes
 from hts_py.voice.native import save_native
 from hts_py.voice.trained import Settings, TrainedVoice
 from hts_py.voice.validation import check_voice
@@ -43,16 +45,21 @@ def run(context: Context) -> None:
         context.problems.append(Problem("unused setting", message))
     model = with_variance(model, config.voice, speakers.values(), store, context.map)
     model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)
+    ending, usual = question_ending(prepared.reader.label_format), usual_log_f0(training, store)
+    if config.voice.question_rise and ending and usual:
+        model = with_question_rise(model, ending, usual, config.voice.question_rise, config.synthesis.voicing_threshold)
     model = replace(model, streams=model.streams | own_streams).compact()
     vocoder = Vocoder(store.analysis, make_source(config.excitation), source.get("learned", {}))
-    voice = TrainedVoice(model, vocoder, prepared.reader, Settings(**config.synthesis.model_dump()))
+    reader = replace(prepared.reader, longest_stretch=config.voice.longest_stretch)
+    voice = TrainedVoice(model, vocoder, reader, Settings(**config.synthesis.model_dump()))
     if "mapping" in context.inputs:
         voice = replace(voice, mapping=from_plain(LsfMapping, load_result(context.inputs["mapping"], "mapping")))
 
     # The level lives in the model, not in our synthesizer, so that other engines do not clip either.
     gain = level_change(voice, config.voice.peak, training, context.map)
     about = {"corpus": prepared.name, "train_utterances": len(training), "gain": gain}
-    voice = replace(voice, model=model.with_level(gain), about=about)
+    model = model.with_level(gain)
+    voice = replace(voice, model=rounded(model) if config.voice.rounded else model, about=about)
     log.info("level changed by %+.1f dB", 20 * gain / np.log(10))
     try:
         check_voice(voice)
@@ -64,4 +71,8 @@ def run(context: Context) -> None:
         log.info("no voice.htsvoice, because that format would lose %s", "; ".join(losses))
     else:
         write_atomically(context.published / "voice.htsvoice", htsvoice_bytes(voice))
-    context.facts |= {"htsvoice_losses": losses, "reads_text": prepared.reader.language != "none"}
+    context.facts |= {
+        "htsvoice_losses": losses,
+        "htsvoice_substitutes": htsvoice_substitutes(voice),
+        "reads_text": prepared.reader.language != "none",
+    }

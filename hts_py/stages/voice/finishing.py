@@ -15,7 +15,7 @@ from hts_py.sequences import sample
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
 from hts_py.text.labels import Labels
-from hts_py.types import SPECTRUM, Array
+from hts_py.types import LOG_F0, SPECTRUM, Array
 from hts_py.voice.trained import Delivery, TrainedVoice
 
 log = logging.getLogger(__name__)
@@ -64,6 +64,8 @@ def with_variance(
     ]
     recorded, generated, centre = np.mean(by_speaker, axis=0)
     gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
+    if not settings.contrast.level:
+        gain[0] = 1
     log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
     return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
 
@@ -76,3 +78,24 @@ def _peak(voice: TrainedVoice, segment: Segment) -> float:
 def level_change(voice: TrainedVoice, peak: float, training: Sequence[Segment], parallel: ParallelMap) -> float:
     """The gain, in nepers, that makes a sample of sentences peak at `peak`."""
     return float(np.log(peak / max(parallel.batched(partial(_peak, voice), sample(training, _LEVEL_SAMPLE), 6))))
+
+
+def usual_log_f0(training: Sequence[Segment], store: FeatureStore) -> float | None:
+    """The median, or None if nothing is voiced."""
+    values = np.concatenate([store[segment.utterance][LOG_F0] for segment in sample(training, _CONTRAST_SAMPLE)])
+    return None if np.isnan(values).all() else float(np.nanmedian(values))
+
+
+def _round(values: Array, bits: int) -> Array:
+    """To this many significant bits. The zeros that follow them in single precision take no room in a zip file."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.round(fraction * 2**bits), exponent - bits).astype(np.float32)
+
+
+def rounded(model: AcousticModel) -> AcousticModel:
+    """The spectrum's means to 0.002% and its variances to 0.4%, far finer than they were estimated."""
+    tied = model.streams[SPECTRUM]
+    gaussians = replace(
+        tied.gaussians, mean=_round(tied.gaussians.mean, 16), variance=_round(tied.gaussians.variance, 8)
+    )
+    return replace(model, streams=model.streams | {SPECTRUM: replace(tied, gaussians=gaussians)})

@@ -8,7 +8,7 @@ from typing import Any
 
 from hts_py.errors import InputError
 from hts_py.text.labels import Labels
-from hts_py.text.words import FrontEnd
+from hts_py.text.words import FrontEnd, Phrasing, at_punctuation
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
 _SENTENCE = re.compile(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*")
@@ -39,7 +39,8 @@ class JapaneseFrontEnd(FrontEnd):
             raise InputError(f"the text has more than {5 * _LONGEST} characters. Split the recording into sentences.")
         return Labels(tuple(self._engine.extract_fullcontext(text)) if re.search(r"\w", text) else ())
 
-    def sentence_labels(self, text: str) -> Iterator[Labels]:
+    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
+        """Open JTalk does its own phrasing."""
         for sentence in _SENTENCE.findall(text):
             if (labels := self.labels(sentence)).contexts:
                 yield labels
