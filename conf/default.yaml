@@ -126,6 +126,7 @@ mge:
 
 excitation:
   model: pulse_noise
+  preferred: null
   windows: [[1], [-0.5, 0, 0.5], [1, -2, 1]]
   mdl_factor: 1
   min_occupancy: 10

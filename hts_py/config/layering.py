@@ -142,6 +142,13 @@ def load_config(
     for name, value in overrides:
         layers.add({name: value}, {}, f"--set {name}", Path())
     excitation = layers.values["excitation"]
+    if (
+        excitation["preferred"]
+        and ("excitation", "model") not in layers.places
+        and excitation["model"] not in excitation
+    ):
+        excitation["model"] = excitation["preferred"]
+        layers.places["excitation", "model"] = layers.places["excitation", "preferred"]
     chosen = excitation["model"]
     if chosen not in source_names():
         where = layers.places["excitation", "model"]

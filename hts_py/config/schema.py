@@ -205,6 +205,7 @@ class Excitation(Tree):
     model_config = ConfigDict(extra="allow")
 
     model: str = key("The source model.")
+    preferred: str | None = key("The source if no layer chooses one, so that `best` yields to any other.")
     windows: Windows = key("Regression windows for the source's own streams.")
 
 

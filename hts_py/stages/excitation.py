@@ -81,11 +81,11 @@ def run(context: Context) -> None:
 
     tied = []
     if source.streams:
-        own = keep(context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), training))
-        streams = [
-            Stream(name, own.sizes[name], tuple(map(tuple, settings.windows)), weight=0) for name in source.streams
-        ]
-        segments = [replace(s.trimmed(), utterance=index) for index, s in enumerate(segmentation.training)]
+        examples = training[:1] if source.constant_streams else training
+        own = keep(context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), examples))
+        windows = ((1.0,),) if source.constant_streams else tuple(map(tuple, settings.windows))
+        streams = [Stream(name, own.sizes[name], windows, weight=0) for name in source.streams]
+        segments = [replace(example.segment.trimmed(), utterance=index) for index, example in enumerate(examples)]
         tied = _tied_streams(
             context, model, segments, own, streams, Stopping(settings.mdl_factor, settings.min_occupancy)
         )
