@@ -1,18 +1,14 @@
-# What each part of `best` adds, and what was tried and left out, on development sentences.
+# `best` with each part left out in turn, on 300 sentences and development ones. Needs the `predictors` extra.
 recipe: cmu_arctic
+conf: best
 set:
-  corpus.development: 100
+  corpus: {development: 40, max_train: 300}
+  evaluate: {scores: [opinion], folders: [free]}
 points:
-  - {name: 1 standard}
-  - {name: 2 WORLD envelope, features.envelope: world}
-  - {name: 3 continuous envelope, features.envelope: continuous}
-  - &trees
-    name: 4 larger trees
-    features.envelope: continuous
-    cluster: {spectrum: {mdl_factor: 0.5}, duration: {mdl_factor: 0.5}}
-  - {<<: *trees, name: 5 less F0 in alignment, streams.log_f0.weight: 0.2}
-  - {name: 6 trajectory, conf: best, voice.contrast.enabled: false, voice.variance_scale: 1}
-  - {name: 7 best, conf: best}
-  - {name: best with aperiodic, conf: [best, aperiodic]}
-  - {name: best with closed_loop, conf: [best, closed_loop]}
-  - {name: best at order 44, conf: best, features.order: 44}
+  - {name: best}
+  - {name: no noise above 4 kHz, excitation.model: pulse_noise}
+  - {name: no contrast, voice.contrast.enabled: false, voice.variance_scale: 1}
+  - {name: no trajectory training, trajectory.enabled: false}
+  - {name: order 34, features.detail: standard}
+  - {name: plain RAPT, features: {pitch: rapt, remove_drift: false}}
+  - {name: a notch and no unvoiced gain, features: {zero_mean_pulses: false, unvoiced_gain_db: 0}}
