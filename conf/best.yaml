@@ -24,8 +24,8 @@ excitation:
   preferred: two_band
 
 voice:
-  variance_scale: 0.88
-  contrast: {enabled: true, level: false}
+  variance_scale: 0.78
+  contrast: {enabled: true, dynamic_weight: 0.5, level_gain: 1.3}
   question_rise: 6
   longest_stretch: 20
   rounded: true

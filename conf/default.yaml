@@ -142,7 +142,7 @@ mapping:
 voice:
   peak: 0.6
   variance_scale: 1
-  contrast: {enabled: false, sharing: 0.35, dynamic_weight: 0.33, level: true}
+  contrast: {enabled: false, sharing: 0.35, dynamic_weight: 0.33, level_gain: null}
   question_rise: 0
   longest_stretch: 0
   rounded: false

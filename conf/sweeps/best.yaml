@@ -1,9 +1,8 @@
-# `best` with each part left out in turn, on 300 sentences and development ones. Needs the `predictors` extra.
+# `best` with each part left out in turn, on 300 sentences and development ones.
 recipe: cmu_arctic
 conf: best
 set:
   corpus: {development: 40, max_train: 300}
-  evaluate: {scores: [opinion], folders: [free]}
 points:
   - {name: best}
   - {name: no noise above 4 kHz, excitation.model: pulse_noise}

@@ -213,7 +213,7 @@ class Contrast(Section):
     enabled: bool = key("Restore the spectrum's variance by fixed gains, in place of its global variance.")
     sharing: float = key("0 gives each coefficient its own gain, and 1 gives all the same.", ge=0, le=1)
     dynamic_weight: float = key("Multiplies the precisions of dynamic features; lower is less smooth.", ge=0.01, le=10)
-    level: bool = key("Widen the level too. Without it, loud and quiet sounds stay as far apart as generated.")
+    level_gain: float | None = key("The gain for the level, c0. Null: found like the others.", ge=0.5, le=2)
 
 
 class Voice(Section):

@@ -42,12 +42,14 @@ def test_the_rise_leaves_the_voicing_and_the_melody_of_statements(folder, train)
     assert np.median(np.abs(grafted - plain)[plain > 0]) < 1
 
 
-def test_contrast_widens_the_level_only_when_asked(folder, train):
-    widened = train("best", settings={"voice.contrast.level": True}, stop_stage="voice")
-    kept, wide = (load_voice(v).tracks(load_voice(v).labels("The baker sees his ship.")) for v in (folder, widened))
-    gain = load_trained_voice(widened).model.contrast.gain[0]
-    assert abs(gain - 1) > 0.02
-    assert wide.spectrum[:, 0].std() == pytest.approx(gain * kept.spectrum[:, 0].std(), rel=5e-3)
+def test_the_level_gain_widens_the_level_alone(folder, train):
+    voices = (
+        load_voice(folder),
+        load_voice(train("best", settings={"voice.contrast.level_gain": 1}, stop_stage="voice")),
+    )
+    wide, plain = (voice.tracks(voice.labels("The baker sees his ship.")).spectrum for voice in voices)
+    assert wide[:, 0].std() == pytest.approx(1.3 * plain[:, 0].std(), rel=5e-3)
+    np.testing.assert_allclose(wide[:, 1:], plain[:, 1:], atol=1e-3)
 
 
 def test_a_long_stretch_gets_a_pause_only_from_a_voice_that_asks_for_it(folder, experiment):

@@ -64,8 +64,7 @@ def with_variance(
     ]
     recorded, generated, centre = np.mean(by_speaker, axis=0)
     gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
-    if not settings.contrast.level:
-        gain[0] = 1
+    gain[0] = settings.contrast.level_gain or gain[0]
     log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
     return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
 
