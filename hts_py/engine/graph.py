@@ -1,10 +1,12 @@
 """Stages, and how they connect: each names the products that it needs and those that it gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hts_py.errors import InputError
+
+DECLINED = "declined"  # the fact by which a stage that `may_decline` says that it gives nothing
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,9 @@ class Stage:
     needs: tuple[str, ...] = ()
     gives: tuple[str, ...] = ()
     may_use: tuple[str, ...] = ()  # products that it takes if some stage gives them
+    only_with: tuple[str, ...] = ()  # it is left out unless earlier stages give these products,
+    only_without: tuple[str, ...] = ()  # or if they give one of these
+    may_decline: bool = False  # for a choice between stages that takes a look at the data
     number: int | None = None  # another name for it, which never changes. New stages need none
     used: Callable[[Any], bool] = lambda config: True
     # Modules that it imports by name while running, which reading its source cannot find.
@@ -39,18 +44,18 @@ class Graph:
         if len(set(names)) < len(names):
             raise ValueError("two stages have the same name or number")
 
-    def inputs(self, config: Any) -> dict[str, dict[str, str]]:
+    def inputs(self, config: Any, declined: Collection[str] = ()) -> dict[str, dict[str, str]]:
         """For each stage that this config uses, the name of the stage that each of its inputs comes from."""
         givers: dict[str, str] = {}
         inputs = {}
         for stage in self.stages:
-            if not stage.used(config):
+            if not stage.used(config) or set(stage.only_with) - set(givers) or set(stage.only_without) & set(givers):
                 continue
             if missing := [product for product in stage.needs if product not in givers]:
                 raise ValueError(f"stage {stage.name} needs {missing[0]}, which no earlier stage gives")
-            wanted = (*stage.needs, *stage.may_use)
+            wanted = (*stage.needs, *stage.only_with, *stage.may_use)
             inputs[stage.name] = {product: givers[product] for product in wanted if product in givers}
-            givers |= dict.fromkeys(stage.gives, stage.name)
+            givers |= dict.fromkeys(() if stage.name in declined else stage.gives, stage.name)
         return inputs
 
     def position(self, name: str | int) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from hts_py.engine.graph import Graph, Stage
+from hts_py.engine.graph import DECLINED, Graph, Stage
 from hts_py.engine.source_code import SourceTree
 from hts_py.engine.store import FINGERPRINT_LENGTH, Slot
 
@@ -33,8 +33,9 @@ class Plan:
         return {product: self.slots[giver] for product, giver in self.inputs[stage].items()}
 
 
-def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path) -> Plan:
-    plan = Plan(graph, code, config, data.resolve(), {}, graph.inputs(config))
+def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path, declined: tuple[str, ...] = ()) -> Plan:
+    """A stage that may decline counts as giving its products, unless its stored result says otherwise."""
+    plan = Plan(graph, code, config, data.resolve(), {}, graph.inputs(config, declined))
     for stage in graph.stages:
         if stage.name in plan.inputs:
             terms = {
@@ -44,4 +45,8 @@ def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path) -> 
                 "outside": stage.outside(config),
             }
             plan.slots[stage.name] = Slot(plan.data / stage.name / fingerprint(terms))
+            if stage.may_decline and stage.name not in declined:
+                record = plan.slots[stage.name].load(plan.slots_behind(stage.name))
+                if record and record.facts.get(DECLINED):
+                    return make_plan(graph, code, config, data, (*declined, stage.name))
     return plan

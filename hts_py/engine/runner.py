@@ -12,7 +12,7 @@ from hts_py.engine.experiment_folder import Experiment
 from hts_py.engine.graph import Stage
 from hts_py.engine.observer import Observer
 from hts_py.engine.parallel import ParallelMap, Usage, one_blas_thread, peak_mib
-from hts_py.engine.planning import Plan
+from hts_py.engine.planning import Plan, make_plan
 from hts_py.engine.stage_log import logging_to
 from hts_py.engine.store import Record
 from hts_py.errors import InputError
@@ -125,6 +125,8 @@ class Runner:
                 self.experiment.drop_stage(stage.name)
             elif position < span.stop:
                 self._publish(stage, self._obtain(stage, may_compute=position in span))
+                if stage.may_decline:
+                    self.plan = make_plan(self.plan.graph, self.plan.code, self.plan.config, self.plan.data)
             elif self._is_outdated(stage.name):
                 self.outcome.outdated.append(stage.name)
             # The config is replaced once the run has proved usable, and no later than the files that it describes.
