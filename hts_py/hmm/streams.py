@@ -45,6 +45,10 @@ class Stream:
         occupancy, voiced, _, _ = self.split(statistics)
         return np.repeat(voiced, self.size, axis=-1) if self.multi_space else occupancy
 
+    def vectors(self, static: Array) -> int:
+        """How many vectors of `size` values are modelled, over all windows, in static features (frames, size)."""
+        return int(np.count_nonzero(~np.isnan(apply_windows(static[:, :1], self.windows))))
+
     def statistics(self, static: Array) -> Array:
         """(frames, width) from static features (frames, size), which are NaN where unvoiced."""
         observed = apply_windows(static, self.windows)

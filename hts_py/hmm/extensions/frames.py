@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hts_py.hmm.streams import Stream
 from hts_py.hmm.training.alignment import Alignment
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import Windows, apply_windows, window_mask
@@ -31,9 +32,14 @@ class Frames:
     @classmethod
     def of(cls, tied: TiedStream, answers: Array, alignment: Alignment) -> "Frames":
         """`answers` (tokens, questions) are about the phones of `alignment`."""
-        name, windows = tied.stream.name, tied.stream.windows
+        return cls.of_leaves(tied.stream, tied.forest.leaves(answers), alignment)
+
+    @classmethod
+    def of_leaves(cls, stream: Stream, by_state: Array, alignment: Alignment) -> "Frames":
+        """`by_state` (tokens, states) holds the leaves of the phones of `alignment`."""
+        name, windows = stream.name, stream.windows
         statics, leaves, masks = [], [], []
-        for features, boundaries, tying in alignment.one_by_one({name: tied.forest.leaves(answers)}):
+        for features, boundaries, tying in alignment.one_by_one({name: by_state}):
             present = ~np.isnan(features[name][:, 0])
             statics.append(features[name][present])
             leaves.append(np.repeat(tying[name].ravel(), np.diff(boundaries))[present])

@@ -2,6 +2,9 @@
 
 A node is split by the question that raises the log-likelihood most, for as long as that gain exceeds
 mdl_factor * (parameters of one Gaussian) / 2 * log(occupancy of the root).
+
+Trees that several speakers share (Yamagishi et al., 2003) may ask only what leaves enough of them on both sides.
+Otherwise a leaf would hold one speaker's habit, and the voice would change its owner in mid-sentence.
 """
 
 from dataclasses import dataclass
@@ -20,6 +23,7 @@ class Stopping:
     mdl_factor: float = 1.0  # higher gives smaller trees
     min_occupancy: float = 10.0  # the least data in a leaf
     max_leaves: int | None = None
+    min_speakers: int = 0  # heard in a leaf
 
 
 @dataclass
@@ -41,16 +45,20 @@ def _yes_statistics(answers: Array, statistics: Array, members: Array, questions
     return total
 
 
-def _evaluate(node: _Node, estimator: Estimator, min_occupancy: float) -> _Node:
+def _evaluate(node: _Node, estimator: Estimator, stopping: Stopping) -> _Node:
     """Find the node's best question, and forget those too lopsided to split it or anything below it."""
-    least = max(min_occupancy, 0.5) - 1e-4
+    least, width = max(stopping.min_occupancy, 0.5) - 1e-4, estimator.stream.width
     usable = (node.yes[:, 0] >= least) & (node.total[0] - node.yes[:, 0] >= least)
+    if stopping.min_speakers:
+        for phones in (node.yes[:, width:], node.total[width:] - node.yes[:, width:]):
+            usable &= np.count_nonzero(phones > 0.5, axis=1) >= stopping.min_speakers
     node.questions, node.yes = node.questions[usable], node.yes[usable]
     if len(node.questions):
-        scores = estimator.cluster_score(node.yes) + estimator.cluster_score(node.total - node.yes)
+        yes, total = node.yes[:, :width], node.total[:width]
+        scores = estimator.cluster_score(yes) + estimator.cluster_score(total - yes)
         # Among questions that split alike, rounding must not choose: the first wins, so classes beat single phones.
         node.best = int(np.argmax(scores >= scores.max() - 1e-6))
-        node.gain = float(scores[node.best] - estimator.cluster_score(node.total[None])[0])
+        node.gain = float(scores[node.best] - estimator.cluster_score(total[None])[0])
     return node
 
 
@@ -65,15 +73,22 @@ def _split(node: _Node, answers: Array, statistics: Array) -> tuple[_Node, _Node
     )
 
 
-def grow_tree(answers: Array, statistics: Array, estimator: Estimator, stopping: Stopping) -> Forest:
-    """One tree from boolean answers (contexts, questions) and statistics (contexts, width)."""
+def grow_tree(
+    answers: Array, statistics: Array, estimator: Estimator, stopping: Stopping, speakers: Array | None = None
+) -> Forest:
+    """One tree from boolean answers (contexts, questions) and statistics (contexts, width).
+
+    `stopping.min_speakers` needs the number of each context's speaker.
+    """
+    if speakers is not None:  # further columns, which count each speaker's contexts
+        statistics = np.hstack([statistics, np.eye(speakers.max() + 1, dtype=statistics.dtype)[speakers]])
     members, questions = np.arange(len(answers)), np.arange(answers.shape[1])
     total = statistics.sum(axis=0, dtype=np.float64)
     # A split adds one Gaussian, and each of its parameters costs half the log of the amount of data.
     threshold = stopping.mdl_factor * (estimator.stream.width - 1) / 2 * np.log(max(total[0], 2.0))
     root = _Node(members, questions, total, _yes_statistics(answers, statistics, members, questions))
     table = [[0, 0, 0]]  # the first row is a stand-in parent for the root
-    pending = [(_evaluate(root, estimator, stopping.min_occupancy), 0, 1)]
+    pending = [(_evaluate(root, estimator, stopping), 0, 1)]
     leaves = 0
     while pending:
         # Depth first holds few tables in memory. Order matters only when leaves are limited: then best first.
@@ -86,5 +101,5 @@ def grow_tree(answers: Array, statistics: Array, estimator: Estimator, stopping:
         table[parent][side] = len(table) - 1
         table.append([int(node.questions[node.best]), 0, 0])
         for side, child in enumerate(_split(node, answers, statistics), 1):
-            pending.append((_evaluate(child, estimator, stopping.min_occupancy), len(table) - 1, side))
+            pending.append((_evaluate(child, estimator, stopping), len(table) - 1, side))
     return Forest(np.array([table[0][1]]), np.array(table[1:], np.int64).reshape(-1, 3), np.array([leaves]))

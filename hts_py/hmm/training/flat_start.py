@@ -5,10 +5,12 @@ coarse features at 10 ms, trained by deterministically annealed EM (Ueda and Nak
 
 It trains on the part of each take that is likely to be speech. Before and after that, a silence may also hold any
 noise, which scores as the best of all states less a cost, like the filler model of a keyword spotter.
+
+A few sentences are too little to learn phones from. Another voice's rendering of them can then guide the means.
 """
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -34,6 +36,7 @@ _IMPOSSIBLE = -1e30
 _MARGIN = 25  # coarse frames of silence to train on, at each end
 # Nats a frame, at a belief of 1, for calling a sound noise: more than even a creaky vowel loses to the best state.
 _NOISE_COST = 24.0
+_GUIDE_FRAMES = 20.0  # coarse ones that a guide's mean is worth
 
 
 @dataclass(frozen=True)
@@ -220,9 +223,40 @@ class _Aligner:
         return decoded
 
 
-def _estimate(parts: Sequence[Array]) -> Array:
+def _guide_means(examples: Iterable[tuple[Array, Array]], stride: int, count: int) -> Array:
+    """Each state's mean (count, dimensions), and NaN for one that the examples lack."""
+    totals = np.zeros((count, _STREAM.width))
+    for cepstra, states in examples:
+        cepstra = np.pad(cepstra[:, :CEPSTRA], ((0, 0), (0, max(CEPSTRA - cepstra.shape[1], 0))))
+        cepstra[:, 0] -= np.percentile(cepstra[:, 0], 95)
+        cepstra, states = cepstra[stride // 2 :: stride], states[stride // 2 :: stride]
+        totals += sum_by_group(_STREAM.statistics(cepstra)[states >= 0], states[states >= 0], count)
+    occupancy, _, sums, _ = _STREAM.split(totals)
+    return sums / np.where(occupancy > 0, occupancy, np.nan)
+
+
+def _guided(statistics: Array, means: Array, *, is_guess: bool) -> Array:
+    """With made-up frames around the guide's `means`, once those are shifted to this speaker's average.
+
+    They have the variance that states have on average. Statistics that are only a guess give no more than those two.
+    """
+    known = ~np.isnan(means[:, 0])
+    occupancy, _, sums, squares = _STREAM.split(statistics[known])
+    if not occupancy.sum():
+        return statistics
+    means = means[known] + (sums - occupancy * means[known]).sum(axis=0) / occupancy.sum()
+    variance = (squares - 2 * sums * means + occupancy * means**2).sum(axis=0) / occupancy.sum()
+    result = statistics.copy()
+    result[known] *= not is_guess
+    result[known] += _GUIDE_FRAMES * np.hstack([np.ones_like(occupancy), means, means**2 + variance])
+    return result
+
+
+def _estimate(parts: Sequence[Array], guide: Array | None, *, is_guess: bool = False) -> Array:
     """The states' natural parameters, from the statistics of each chunk."""
     statistics = np.sum(parts, axis=0)
+    if guide is not None:
+        statistics = _guided(statistics, guide, is_guess=is_guess)
     estimator = Estimator.from_totals(_STREAM, statistics.sum(axis=0), 0.05)
     return estimator.estimate(statistics).natural_parameters(_STREAM)
 
@@ -236,19 +270,23 @@ def flat_start(
     stride: int,
     passes: int,
     pause_penalty: float,
+    examples: Sequence[tuple[Array, Array]] = (),
 ) -> list[Array]:
     """Train on `training`, then give the frames of each unit of each `wanted` script: 0 for a pause left out.
 
     `cepstra` returns an utterance's mel-cepstra, and `stride` of their frames make one coarse frame.
+    Each of `examples` holds another voice's mel-cepstra, and each frame's state in the model, or -1 to ignore it.
     """
     count = STATES * (max(int(script.phones.max()) for script in (*training, *wanted)) + 1)
     aligner = _Aligner(cepstra, stride, count, pause_penalty)
     few = sample(training, _ANNEALING_UTTERANCES)  # enough for all but the last two passes
-    natural_parameters = _estimate(list(map_function(aligner.even_statistics, chunks(few, _CHUNK))))
+    guide = _guide_means(examples, stride, count) if examples else None
+    even = list(map_function(aligner.even_statistics, chunks(few, _CHUNK)))
+    natural_parameters = _estimate(even, guide, is_guess=True)
     for number, sharpness in enumerate(np.minimum(np.geomspace(0.03, 1.5, passes), 1.0).tolist(), 1):
         scripts = chunks(training if number >= passes - 1 else few, _CHUNK)
         parts, totals = zip(*map_function(partial(aligner.expect, natural_parameters, sharpness), scripts), strict=True)
-        natural_parameters = _estimate(parts)
+        natural_parameters = _estimate(parts, guide)
         score = sum(totals) / sharpness / sum(part[:, 0].sum() for part in parts)
         log.info("flat start pass %d at temperature %.1f: %.3f a frame", number, 1 / sharpness, score)
     decoded = map_function(partial(aligner.decode, natural_parameters), chunks(wanted, _CHUNK))

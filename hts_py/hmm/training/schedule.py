@@ -10,7 +10,7 @@ from hts_py.hmm.gaussians import Estimator
 from hts_py.hmm.streams import Layout, Stream
 from hts_py.hmm.training.alignment import Alignment, Tying
 from hts_py.hmm.training.clustering import Stopping, grow_tree
-from hts_py.hmm.training.embedded import Aligner, Mode, Parameters, expect, maximise
+from hts_py.hmm.training.embedded import Aligner, Expectation, Mode, Parameters, expect, maximise
 from hts_py.hmm.training.statistics import Statistics, tie, tied_segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.types import DURATION, Array, MapFunction
@@ -36,10 +36,10 @@ def make_estimators(
     }
 
 
-def _grow(job: tuple[Array, int, Array, Estimator, Stopping]) -> tuple[Forest, Array]:
-    packed, questions, statistics, estimator, stopping = job
+def _grow(job: tuple[Array, int, Array, Estimator, Stopping, Array | None]) -> tuple[Forest, Array]:
+    packed, questions, statistics, estimator, stopping, speakers = job
     answers = np.unpackbits(packed, axis=1, count=questions).view(bool)
-    tree = grow_tree(answers, statistics, estimator, stopping)
+    tree = grow_tree(answers, statistics, estimator, stopping, speakers)
     return tree, tree.leaves(answers)
 
 
@@ -49,14 +49,15 @@ def cluster(
     estimators: Mapping[str, Estimator],
     stoppings: Mapping[str, Stopping],
     map_function: MapFunction,
+    speakers: Array | None = None,
 ) -> tuple[dict[str, TiedStream], Tying]:
     """A tree for each state of each stream in `estimators`, with its leaves' Gaussians; and each token's leaves.
 
-    `answers` are booleans, (tokens, questions).
+    `answers` are booleans, (tokens, questions). Trees that speakers share need the number of each token's speaker.
     """
     packed = np.packbits(answers, axis=1)  # an eighth as much to send to each worker
     jobs = [
-        (packed, answers.shape[1], untied[name][:, state], estimator, stoppings[name])
+        (packed, answers.shape[1], untied[name][:, state], estimator, stoppings[name], speakers)
         for name, estimator in estimators.items()
         for state in range(untied[name].shape[1])
     ]
@@ -102,9 +103,12 @@ class Trainer:
             estimators, Parameters(layout, maximise(estimators, statistics)), alignment, tying, band, map_function
         )
 
-    def _expect(self, name: str, mode: Mode, *, untied: bool = False) -> Statistics:
+    def expectation(self, mode: Mode, *, untied: bool) -> Expectation:
         aligner = Aligner.of(self.parameters, mode, self.band)
-        result = expect(aligner, self.alignment, self.tying, self.map_function, untied=untied)
+        return expect(aligner, self.alignment, self.tying, self.map_function, untied=untied)
+
+    def _expect(self, name: str, mode: Mode, *, untied: bool = False) -> Statistics:
+        result = self.expectation(mode, untied=untied)
         self.alignment = replace(self.alignment, boundaries=result.boundaries)
         self.history.append((name, result.per_frame))
         log.info("%s: log-likelihood %.4f a frame", name, result.per_frame)
@@ -116,9 +120,11 @@ class Trainer:
             statistics = self._expect(f"{name} pass {number}", mode)
             self.parameters = replace(self.parameters, gaussians=maximise(self.estimators, statistics))
 
-    def untie_and_cluster(self, answers: Array, stoppings: Mapping[str, Stopping]) -> dict[str, Forest]:
+    def untie_and_cluster(
+        self, answers: Array, stoppings: Mapping[str, Stopping], speakers: Array | None = None
+    ) -> dict[str, Forest]:
         """One pass that keeps every context's own statistics, and new trees from them."""
         untied = self._expect("full-context pass", "embedded", untied=True)
-        streams, self.tying = cluster(answers, untied, self.estimators, stoppings, self.map_function)
+        streams, self.tying = cluster(answers, untied, self.estimators, stoppings, self.map_function, speakers)
         self.parameters = replace(self.parameters, gaussians={name: s.gaussians for name, s in streams.items()})
         return {name: stream.forest for name, stream in streams.items()}

@@ -1,0 +1,1 @@
+"""Moving a model to a new speaker, and training one on many (Yamagishi et al., 2009)."""

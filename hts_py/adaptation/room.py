@@ -1,0 +1,109 @@
+"""Taking a room's noise and reverberation out of spectra, so that a voice adapts to the speaker alone.
+
+Where speech stands well over the room, the room's power is subtracted. Where it does not, the recording says only that
+the speech was no louder, and the model's own guess fills in (bounded imputation: Cooke et al., 2001). A studio's faint
+room is left alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import uniform_filter, uniform_filter1d
+
+from hts_py.types import Array
+
+_BINS = 96  # evenly spaced on the warped axis
+_DECIBEL = np.log(10) / 10  # of a natural-log power
+_ECHO_SECONDS = 0.05  # sound that arrives sooner is heard as the voice's own colour
+_ECHO_PERCENTILE = 5
+_STUDIO_NOISE, _STUDIO_ECHO = 10 ** (-30 / 10), 10 ** (-17 / 10)  # as shares of the speech's power
+_MASKED, _CLEAR = 3 * _DECIBEL, 9 * _DECIBEL  # over the room
+
+
+@cache
+def _basis(size: int) -> tuple[Array, Array]:
+    """From mel-cepstra to log power (size, bins), and back."""
+    forth = 2 * np.cos(np.outer(np.arange(size), (np.arange(_BINS) + 0.5) * np.pi / _BINS))
+    return forth, np.linalg.pinv(forth)
+
+
+def _log_power(mel_cepstra: Array) -> Array:
+    return mel_cepstra @ _basis(mel_cepstra.shape[1])[0]
+
+
+def _earlier(power: Array, frames: int) -> Array:
+    return np.pad(power, ((frames, 0), (0, 0)))[: len(power)]
+
+
+def _smooth(power: Array) -> Array:
+    """Over a few frames and bands, since noise flickers from one to the next."""
+    return np.maximum(uniform_filter(power, (3, 5), mode="nearest"), 1e-30)
+
+
+@dataclass(frozen=True)
+class Room:
+    """Both are what the room has beyond a studio's."""
+
+    noise: Array  # (bins,) power
+    echo: float  # the share of a frame's power that still sounds `delay` frames later
+    delay: int
+    speech_to_noise_db: float  # for the log
+
+    @classmethod
+    def of(cls, takes: Sequence[Array], silent: Sequence[Array], frame_seconds: float) -> "Room":
+        """From each take's mel-cepstra (frames, size), and which of its frames are silence."""
+        powers, delay = [np.exp(_log_power(take)) for take in takes], max(round(_ECHO_SECONDS / frame_seconds), 1)
+        every, quiet = np.vstack(powers), np.concatenate(silent)
+        if quiet.all() or not quiet.any():
+            return cls(np.zeros(_BINS), 0.0, delay, np.inf)
+        # Silences also hold breaths and the ends of echoes, so only their quieter half is the noise.
+        level = every.sum(axis=1)
+        noise, speech = every[quiet & (level <= np.median(level[quiet]))].mean(axis=0), every[~quiet].mean(axis=0)
+        # A voice can stop at once, but a room's sound cannot fall faster than its reverberation does.
+        falls = []
+        for power in powers:
+            broad = uniform_filter1d(power, _BINS // 6, axis=1, mode="nearest")[:, :: _BINS // 12]
+            floor = uniform_filter1d(noise, _BINS // 6, mode="nearest")[:: _BINS // 12]
+            before = _earlier(broad, delay)
+            loud = before > 30 * floor
+            falls.append((broad - floor)[loud] / before[loud])
+        ratios = np.concatenate(falls)
+        echo = float(np.percentile(ratios, _ECHO_PERCENTILE)) if len(ratios) else 0.0
+        return cls(
+            np.maximum(noise - _STUDIO_NOISE * speech, 0),
+            max(echo - _STUDIO_ECHO, 0.0),
+            delay,
+            float(10 * np.log10(speech.sum() / noise.sum())),
+        )
+
+    @property
+    def is_audible(self) -> bool:
+        return bool(self.echo or self.noise.any())
+
+    def _subtracted(self, take: Array) -> tuple[Array, Array, Array]:
+        """The log power (frames, bins) as it is and less the room's, and how far the second can be trusted."""
+        heard = _log_power(take)
+        power = np.exp(heard)
+        smooth = _smooth(power)
+        share = np.maximum((self.noise + self.echo * _earlier(smooth, self.delay)) / smooth, 1e-30)
+        trust = np.clip((-np.log(share) - _MASKED) / (_CLEAR - _MASKED), 0, 1)
+        return heard, heard + np.log1p(-np.minimum(share, np.exp(-_MASKED))), trust
+
+    def remove(self, takes: Sequence[Array], expected: Sequence[Array]) -> list[Array]:
+        """Each take's mel-cepstra without the room. `expected` holds the model's, for the same frames."""
+        errors, weights = np.zeros(_BINS), np.zeros(_BINS)
+        for take, guess in zip(takes, expected, strict=True):
+            _, clean, trust = self._subtracted(take)
+            errors += (trust * (clean - _log_power(guess))).sum(axis=0)
+            weights += trust.sum(axis=0)
+        # The model may not have the speaker's level and colour yet. A band that is seldom clear takes the level alone.
+        seldom = 0.02 * weights.max() + 1e-9
+        colour = (errors + seldom * errors.sum() / (weights.sum() + 1e-9)) / (weights + seldom)
+        cleaned = []
+        for take, guess in zip(takes, expected, strict=True):
+            _, clean, trust = self._subtracted(take)
+            filled = trust * clean + (1 - trust) * np.minimum(_log_power(guess) + colour, clean)
+            cleaned.append(filled @ _basis(take.shape[1])[1])
+        return cleaned
