@@ -1,6 +1,6 @@
 """A trained acoustic model: decision trees that lead from labels to Gaussians."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,11 +9,12 @@ import numpy as np
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.generation.contrast import Contrast
 from hts_py.hmm.generation.states import StateSequence, StreamStates, VarianceTarget
+from hts_py.hmm.interpolation import Share, shared_gaussians
 from hts_py.hmm.mixtures import Mixtures
 from hts_py.hmm.trees import TiedStream
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
-from hts_py.types import SPECTRUM, Array, MapFunction
+from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class AcousticModel:
     global_variance: dict[str, TiedStream] = field(default_factory=dict)
     silence_patterns: tuple[str, ...] = ()  # contexts that global variance leaves alone
     contrast: Contrast | None = None  # for the spectrum, in place of its global variance
+    # In a mix of voices, by stream name: the parts of those whose trees are not this model's own.
+    shares: dict[str, tuple[Share, ...]] = field(default_factory=dict)
 
     @property
     def states(self) -> int:
@@ -48,8 +51,8 @@ class AcousticModel:
 
     def duration_gaussians(self, answers: Answers) -> tuple[Array, Array]:
         """Means and variances in frames, (phones, states)."""
-        leaves, gaussians = self.duration.forest.leaves(answers.to_questions)[:, 0], self.duration.gaussians
-        return gaussians.mean[leaves].astype(np.float64), gaussians.variance[leaves].astype(np.float64)
+        gaussians = shared_gaussians(self.duration, self.shares.get(DURATION, ()), answers.to_questions)
+        return gaussians.mean, gaussians.variance
 
     @cached_property
     def folded(self) -> "AcousticModel":
@@ -77,7 +80,11 @@ class AcousticModel:
             return self.folded.state_sequence(answers, global_variance=True)
         streams = {}
         for name, tied in self.streams.items():
-            leaves, (mean, precision) = tied.forest.leaves(answers.to_questions).ravel(), self._by_window[name]
+            if name in self.shares:
+                tied = replace(tied, gaussians=shared_gaussians(tied, self.shares[name], answers.to_questions))
+                leaves, (mean, precision) = np.arange(len(tied.gaussians)), tied.by_window()
+            else:
+                leaves, (mean, precision) = tied.forest.leaves(answers.to_questions).ravel(), self._by_window[name]
             streams[name] = StreamStates(
                 tied.stream.windows,
                 mean[leaves],
@@ -91,21 +98,37 @@ class AcousticModel:
 
     def with_offset(self, offset: Array) -> "AcousticModel":
         """Add `offset` (size,) to every frame of the spectrum. For mel-cepstra, that is a fixed filter."""
-        tied, contrast = self.streams[SPECTRUM], self.contrast
-        by_window = np.outer([sum(window) for window in tied.stream.windows], offset).ravel()
-        mean = (tied.gaussians.mean + by_window).astype(tied.gaussians.mean.dtype)
-        if contrast:
-            contrast = replace(contrast, centre=contrast.centre + offset)
-        tied = replace(tied, gaussians=replace(tied.gaussians, mean=mean))
-        return replace(self, streams=self.streams | {SPECTRUM: tied}, contrast=contrast)
+
+        def moved(tied: TiedStream) -> TiedStream:
+            by_window = np.outer([sum(window) for window in tied.stream.windows], offset).ravel()
+            mean = (tied.gaussians.mean + by_window).astype(tied.gaussians.mean.dtype)
+            return replace(tied, gaussians=replace(tied.gaussians, mean=mean))
+
+        shares = dict(self.shares)
+        if SPECTRUM in shares:
+            shares[SPECTRUM] = tuple(replace(share, tied=moved(share.tied)) for share in shares[SPECTRUM])
+        contrast = self.contrast and replace(self.contrast, centre=self.contrast.centre + offset)
+        streams = self.streams | {SPECTRUM: moved(self.streams[SPECTRUM])}
+        return replace(self, streams=streams, contrast=contrast, shares=shares)
 
     def with_level(self, offset: float) -> "AcousticModel":
         """Add `offset`, in nepers, to the spectrum's log gain."""
         return self.with_offset(offset * (np.arange(self.streams[SPECTRUM].stream.size) == 0))
 
+    def with_each_stream(self, change: Callable[[TiedStream], TiedStream]) -> "AcousticModel":
+        """With everything changed that has trees: durations, global variance and shares too."""
+        return replace(
+            self,
+            duration=change(self.duration),
+            streams={name: change(tied) for name, tied in self.streams.items()},
+            global_variance={name: change(tied) for name, tied in self.global_variance.items()},
+            shares={name: tuple(replace(s, tied=change(s.tied)) for s in own) for name, own in self.shares.items()},
+        )
+
     def compact(self) -> "AcousticModel":
         """Keep only the questions that are asked, and round to the single precision that voice files hold."""
         every = [self.duration, *self.streams.values(), *self.global_variance.values()]
+        every += [share.tied for own in self.shares.values() for share in own]
         used = np.unique(np.concatenate([tied.forest.nodes[:, 0] for tied in every]))
         renumbering = np.searchsorted(used, np.arange(len(self.questions)))
 
@@ -114,11 +137,4 @@ class AcousticModel:
             mixtures = tied.mixtures and Mixtures(*(array.astype(np.float32) for array in vars(tied.mixtures).values()))
             return replace(tied, forest=tied.forest.with_questions(renumbering), gaussians=gaussians, mixtures=mixtures)
 
-        return AcousticModel(
-            tuple(self.questions[index] for index in used),
-            shrink(self.duration),
-            {name: shrink(tied) for name, tied in self.streams.items()},
-            {name: shrink(tied) for name, tied in self.global_variance.items()},
-            self.silence_patterns,
-            self.contrast,
-        )
+        return replace(self.with_each_stream(shrink), questions=tuple(self.questions[index] for index in used))

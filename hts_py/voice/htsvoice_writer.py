@@ -19,6 +19,7 @@ _KINDS = {SPECTRUM: "MCP", LOG_F0: "LF0", LOW_PASS: "LPF"}
 def htsvoice_losses(voice: TrainedVoice) -> list[str]:
     """What the format cannot hold of this voice's sound. Empty if it holds everything."""
     losses = [voice.vocoder.source.htsvoice_loss, "its LSF mapping" * bool(voice.mapping)]
+    losses.append("all but the heaviest of the voices that it mixes" * bool(voice.model.shares))
     for name, tied in voice.model.streams.items():
         losses.append(f"its semi-tied covariances ({name})" * (tied.transform is not None))
         losses.append(f"its mixtures ({name})" * bool(tied.mixtures))

@@ -6,7 +6,7 @@ from hts_py.errors import require
 from hts_py.excitation.bap import BAP, band_filters
 from hts_py.hmm.generation.global_variance import METHODS
 from hts_py.hmm.trees import TiedStream
-from hts_py.types import LOG_F0, SPECTRUM
+from hts_py.types import DURATION, LOG_F0, SPECTRUM
 from hts_py.voice.trained import TrainedVoice
 
 
@@ -72,6 +72,16 @@ def check_voice(voice: TrainedVoice) -> TrainedVoice:
         require(
             tied.transform is None and not tied.mixtures, "its durations or global variance are not plain Gaussians"
         )
+    for name, shares in model.shares.items():
+        own = model.duration if name == DURATION else model.streams[name]
+        weights = [share.weight for share in shares]
+        require(min(weights) > 0 and sum(weights) < 1 and not model.contrast, f"{name} is mixed with bad weights")
+        for tied in (own, *(share.tied for share in shares)):
+            _check_stream(tied, len(own.forest.roots), len(model.questions))
+            shapes = [(part.stream.dimensions, part.stream.spaces) for part in (tied, own)]
+            require(
+                shapes[0] == shapes[1] and tied.transform is None and not tied.mixtures, f"{name} mixes unlike streams"
+            )
     for name, tied in model.global_variance.items():
         _check_stream(tied, 1, len(model.questions))
         require(tied.stream.size == model.streams[name].stream.size, f"the global variance of {name} is misshapen")
