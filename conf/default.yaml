@@ -3,7 +3,9 @@ format: 1
 
 corpus:
   path: null
+  more_paths: []
   speaker: null
+  many_speakers: false
   render: null
   language: auto
   lexicon: null
@@ -69,6 +71,20 @@ cluster:
   spectrum: {mdl_factor: 1, min_occupancy: 10}
   log_f0: {mdl_factor: 1, min_occupancy: 10}
   duration: {mdl_factor: 1, min_occupancy: 5}
+
+adapt:
+  base: none
+  auto_voice: shipped
+  auto_minutes: 20
+  transform: csmaplr
+  map: true
+  remove_room: true
+  passes: 3
+
+average:
+  enabled: false
+  monophone_rounds: 3
+  min_speakers: 2
 
 global_variance:
   streams: [spectrum, log_f0]
@@ -160,6 +176,7 @@ evaluate:
   lsf_gap: null
   scores: []
   folders: [free, aligned, copy]
+  prompts: null
 
 parallel:
   backend: local

@@ -51,7 +51,18 @@ def sweep(
     from hts_py.experiments.sweep_report import sweep_table
 
     headings, rows = sweep_table(folder)
-    scores = ("mcd_db", "audio_mcd_db", "f0_rmse_hz", "pesq", "free_wer", "free_opinion", "free_likeness")
+    scores = (
+        "mcd_db",
+        "audio_mcd_db",
+        "f0_rmse_hz",
+        "pesq",
+        "free_wer",
+        "free_opinion",
+        "free_likeness",
+        "prompts_wer",
+        "prompts_opinion",
+        "prompts_likeness",
+    )
     shown = [headings.index(name) for name in ("point", "status", *scores) if name in headings]
     shown = [column for column in shown if any(row[column] is not None for row in rows)]
     print_table([headings[i] for i in shown], [[row[i] for i in shown] for row in rows])

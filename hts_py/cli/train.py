@@ -72,6 +72,10 @@ def _summarise(outcome: "Outcome") -> None:
         )
         if scores["pesq"] is None and (missing := missing_extra("pesq")):
             console.print(f"PESQ {missing}")
+        if scores.get("likeness") is None and (missing := missing_extra("likeness")):
+            console.print(f"Likeness {missing}")
+    if "base" in records:
+        console.print(f"\n{records['base'].facts['decision']}")
     console.print(f"\nExperiment: {folder}")
     for name, meaning in _OUTPUTS.items():
         if (folder / name).exists():
@@ -95,7 +99,9 @@ def run(
     recipe: Annotated[
         str | None, Argument(help="A recipe's name or file.  [default: demo; with --corpus, own]")
     ] = None,
-    corpus: options.Corpus = None,
+    corpus: Annotated[
+        list[Path] | None, Option("--corpus", metavar="DIR", help="The corpus's folder. Recipe average takes several.")
+    ] = None,
     conf: options.Confs = None,
     sets: options.Sets = None,
     stage: Annotated[str | None, Option(metavar="S", help="Start here; earlier stages must be done.")] = None,
@@ -115,9 +121,22 @@ def run(
     from hts_py.experiments.request import EVERY_STAGE, Request
 
     request = Request(
-        recipe, corpus, conf or (), parse_assignments(sets or ()), stage, stop_stage, nj, data, exp, download
+        recipe,
+        corpus[-1] if corpus else None,
+        conf or (),
+        parse_assignments(sets or ()),
+        stage,
+        stop_stage,
+        nj,
+        data,
+        exp,
+        download,
     )
-    request = replace(request, force=[name or stage or EVERY_STAGE for name in force or ()])
+    request = replace(
+        request,
+        earlier_corpora=corpus[:-1] if corpus else (),
+        force=[name or stage or EVERY_STAGE for name in force or ()],
+    )
     with Terminal() as terminal:
         outcome = request.run(terminal)
     _summarise(outcome)

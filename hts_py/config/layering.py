@@ -29,6 +29,14 @@ def _dotted(tree: Mapping[str, Any], prefix: str = "") -> list[str]:
     return [f"{prefix}{name}" for name in tree] + [name for names in inner for name in names]
 
 
+def _as_paths(value: Any, base: Path, keywords: Sequence[str]) -> Any:
+    if isinstance(value, list):
+        return [_as_paths(item, base, keywords) for item in value]
+    if not isinstance(value, str) or value in keywords or ("learn" in keywords and value in shipped.phone_sets()):
+        return value
+    return str((base / os.path.expanduser(value)).resolve())
+
+
 @dataclass
 class _Layers:
     values: dict[str, Any]
@@ -66,9 +74,8 @@ class _Layers:
             elif rest:
                 raise InputError(f"{where}: {'.'.join(path)} is a value and has no key {rest}. Set it directly.")
             else:
-                keyword = name in ("questions", "phone_set") and value in ("generate", "learn", *shipped.phone_sets())
-                if at == ("corpus",) and name in PATH_KEYS and isinstance(value, str) and not keyword:
-                    value = str((base / os.path.expanduser(value)).resolve())
+                if path in PATH_KEYS:
+                    value = _as_paths(value, base, PATH_KEYS[path])
                 known[name], self.places[path] = value, where
 
     def add_file(self, path: Path, including: tuple[Path, ...] = ()) -> None:

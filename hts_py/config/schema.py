@@ -7,8 +7,14 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, model_validato
 from hts_py.engine.settings import Parallel, Section, key
 
 CONFIG_FORMAT = 1
-# Keys that hold a path, which is relative to the file that sets it.
-PATH_KEYS = ("path", "lexicon", "questions", "render", "phone_set")
+# Keys that hold a path, which is relative to the file that sets it; and the words that they take in place of one.
+PATH_KEYS: dict[tuple[str, ...], tuple[str, ...]] = {
+    **{("corpus", name): () for name in ("path", "more_paths", "lexicon", "render")},
+    **{("corpus", name): ("generate", "learn") for name in ("questions", "phone_set")},
+    ("adapt", "base"): ("auto", "none", "shipped"),
+    ("adapt", "auto_voice"): ("shipped",),
+    ("evaluate", "prompts"): (),
+}
 
 
 def _check_windows(windows: list[list[float]]) -> list[list[float]]:
@@ -32,12 +38,18 @@ def _as_names(value: object) -> object:
     return ",".join(map(str, value)) if isinstance(value, list) else str(value) if isinstance(value, int) else value
 
 
+def _or_none(value: object) -> object:
+    return "none" if value is None or value is False else value
+
+
 Windows = Annotated[list[list[float]], AfterValidator(_check_windows)]
 
 
 class Corpus(Section):
     path: str | None = key("The corpus's folder; `--corpus` sets it.")
+    more_paths: list[str] = key("Further corpora, with other speakers; each further `--corpus` adds one.")
     speaker: Annotated[str | None, BeforeValidator(_as_names)] = key("Use only this speaker, or list of speakers.")
+    many_speakers: bool = key("Several speakers are intended, so do not warn of them.")
     render: str | None = key("With no `path`: sentences, one a line, that the shipped voice speaks to make a corpus.")
     language: str = key("`auto`, `en`, `ja`, `none` to ignore the text, or any other name to read it with `lexicon`.")
     lexicon: str | None = key("A pronunciation lexicon. Null: the corpus's `lexicon.txt`, if it has one.")
@@ -136,6 +148,27 @@ class Cluster(Section):
     spectrum: Tree
     log_f0: Tree
     duration: Tree
+
+
+class Adapt(Section):
+    base: Annotated[str, BeforeValidator(_or_none)] = key(
+        "The voice to adapt from: a file, an experiment folder or `shipped`. `none` trains from scratch. "
+        "`auto` adapts if that is likely to be better."
+    )
+    auto_voice: str = key("The base that `auto` considers.")
+    auto_minutes: float = key("With more speech than this, `auto` trains from scratch.", ge=0)
+    transform: Literal["mllr", "cmllr", "smaplr", "csmaplr"] = key(
+        "Of the means or, constrained, of the covariances too; by maximum likelihood or with a structural prior."
+    )
+    map: bool = key("After the transforms, move each mean by what is left over.")
+    remove_room: bool = key("Keep the recordings' noise and reverberation out of the voice.")
+    passes: int = key("Times to adapt roughly and align again, before the final transforms.", ge=1, le=20)
+
+
+class Average(Section):
+    enabled: bool = key("Train an average voice: each speaker's features and tempo are transformed to it.")
+    monophone_rounds: int = key("Times to estimate the transforms before there are trees.", ge=1, le=20)
+    min_speakers: int = key("The fewest speakers that a leaf must have heard.", ge=1)
 
 
 class GlobalVariance(Tree):
@@ -245,8 +278,9 @@ class Evaluate(Section):
         "Further scores, as `hts-py score` gives them: `distortion`, `words`, `opinion`, `likeness`."
     )
     folders: list[Literal["free", "aligned", "copy", "natural"]] = key(
-        "The folders under `wav` that get those scores: `free`, `aligned`, `copy`, `natural`.", min_length=1
+        "The folders under `wav` that get those scores: `free`, `aligned`, `copy`, `natural`."
     )
+    prompts: str | None = key("A file of further sentences, which are spoken into `wav/prompts` and get those scores.")
 
 
 class Config(Section):
@@ -258,6 +292,8 @@ class Config(Section):
     model: Model
     monophone: Monophone
     cluster: Cluster
+    adapt: Adapt
+    average: Average
     global_variance: GlobalVariance
     align: Align
     semi_tied: SemiTied
@@ -289,11 +325,20 @@ class Config(Section):
             )
         return None
 
+    def adaptation_conflict(self) -> str | None:
+        """Why these settings must train from scratch."""
+        for name in ("average", "semi_tied", "mixtures", "waveform", "mge"):
+            if getattr(self, name).enabled:
+                return f"{name} cannot combine with adaptation"
+        return "mel-LSFs cannot combine with adaptation" if self.features.coding != "mel_cepstrum" else None
+
     def conflict(self) -> str | None:
         """Why settings that are each valid cannot work together."""
         on_waveform = self.waveform.enabled or self.evaluate.waveform_likelihood
         reach = max(len(window) for shape in (self.streams.spectrum, self.streams.log_f0) for window in shape.windows)
         no_address = self.parallel.backend == "dask" and not self.parallel.address
+        if self.adapt.base not in ("auto", "none") and (reason := self.adaptation_conflict()):
+            return f"{reason}, which transforms plain mel-cepstral Gaussians. Set adapt.base=none."
         both = self.trajectory.enabled and self.waveform.enabled
         rules = {
             "parallel.backend=dask needs the scheduler's address. Set parallel.address.": no_address,
@@ -305,6 +350,9 @@ class Config(Section):
             "Set features.envelope=stft.": self.waveform.enabled and self.features.envelope != "stft",
             "the waveform model trains the spectrum. Add it to waveform.streams.": self.waveform.enabled
             and "spectrum" not in self.waveform.streams,
+            "an average voice cannot combine with the waveform model, mel-LSFs or their mapping: its features are "
+            "transformed mel-cepstra. Use recipe own.": self.average.enabled
+            and (on_waveform or self.features.coding != "mel_cepstrum"),
             "trajectory models need windows of at most three frames. Shorten those under streams.": reach > 3
             and (on_waveform or self.trajectory.enabled),
             "mapping needs features.coding=mel_lsf, with features.order below mapping.order.": self.mapping.enabled

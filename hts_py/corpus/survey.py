@@ -78,7 +78,10 @@ def unmatched_questions(questions: Sequence[Question], contexts: Sequence[str], 
 
 def _amount(training: Sequence[Utterance]) -> list[Problem]:
     minutes = sum(utterance.seconds for utterance in training) / 60
-    message = f"{minutes:.1f} minutes of training speech will give a rough voice. Ten or more is much better."
+    message = (
+        f"{minutes:.1f} minutes of training speech will give a rough voice, unless it is adapted from a base. "
+        "From scratch, ten or more is much better."
+    )
     return [Problem("little speech", message)] if minutes < _FEW_MINUTES else []
 
 

@@ -11,6 +11,7 @@ STANDARD = {
     "lsd_db": "Log spectral distance (dB)",
     "periodicity_error": "Band periodicity error",
     "pesq": "PESQ",
+    "likeness": "Predicted likeness to the speaker",
     "copy_lsd_db": "Copy synthesis: log spectral distance (dB)",
     "copy_periodicity_error": "Copy synthesis: band periodicity error",
     "copy_pesq": "Copy synthesis: PESQ",
@@ -29,7 +30,13 @@ AUDIO_SCORES = {
     "opinion": {"opinion": "Predicted opinion (1 to 5)"},
     "likeness": {"likeness": "Predicted likeness to the speaker"},
 }
-_FOLDERS = {"free": "Free synthesis", "aligned": "Aligned synthesis", "copy": "Copy synthesis", "natural": "Recordings"}
+_FOLDERS = {
+    "free": "Free synthesis",
+    "aligned": "Aligned synthesis",
+    "copy": "Copy synthesis",
+    "natural": "Recordings",
+    "prompts": "Prompts",
+}
 _REQUESTED = {
     f"{folder}_{name}": f"{title}: {heading}"
     for group in ("distortion", "words", "opinion", "likeness")

@@ -55,6 +55,19 @@ def likelihood_curves(curves: Mapping[str, Sequence[float]], objectives: Mapping
     return _png(figure)
 
 
+def learning_curves(panels: Mapping[str, Mapping[str, Sequence[tuple[float, float]]]]) -> bytes:
+    """For each panel, each series' pairs of minutes and score."""
+    figure = Figure((max(3.8 * len(panels), 5) + 2, 3.4), layout="constrained")
+    for axes, (title, series) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
+        for name, points in series.items():
+            axes.plot(*np.reshape(sorted(points), (-1, 2)).T, marker="o", label=name.replace("$", r"\$"))
+        axes.set(title=title, xlabel="Minutes of speech", xscale="log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
+    return _png(figure)
+
+
 def formant_plot(samples: Array, rate: int, times: Array, frequencies: Array) -> bytes:
     figure = Figure((11, 5), layout="constrained")
     axes = figure.subplots()

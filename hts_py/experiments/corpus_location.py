@@ -37,7 +37,9 @@ def locate_corpus(config: Config, data: Path, *, download: bool, observer: Obser
 
 def refuse_writing_in_corpus(config: Config, *folders: Path) -> None:
     for folder in folders:
-        if config.corpus.path and folder.resolve().is_relative_to(config.corpus.path):
+        if any(
+            path and folder.resolve().is_relative_to(path) for path in (config.corpus.path, *config.corpus.more_paths)
+        ):
             raise InputError(
                 f"{folder.resolve()}: is inside the corpus, where nothing is written. Choose another folder."
             )

@@ -101,6 +101,7 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
         title=folder.resolve().name,
         metrics=view.metrics,
         corpus=view.corpus,
+        decision=view.stages.get("base", {}).get("facts", {}).get("decision"),
         speakers=view.speakers,
         scores={
             heading: found for score, heading in HEADINGS.items() if (found := score_interval(view.metrics, score))

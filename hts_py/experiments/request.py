@@ -60,6 +60,7 @@ class Request:
     from_file: FileSettings | None = None
     suffix: str = ""  # for the default experiment folder
     force: Sequence[str | int] = ()  # stages to compute even if their results are there
+    earlier_corpora: Sequence[Path] = ()  # an average voice takes them all; otherwise the last --corpus wins
 
     @property
     def recipe_name(self) -> str:
@@ -68,11 +69,20 @@ class Request:
     def config(self, observer: Observer) -> Config:
         corpus = [("corpus.path", str(self.corpus))] if self.corpus else []
         config = load_config(self.recipe_name, self.confs, [*self.overrides, *corpus], self.from_file)
+        if self.earlier_corpora and config.average.enabled:
+            first, *others = map(str, [*self.earlier_corpora, self.corpus])
+            corpora = [("corpus.path", first), ("corpus.more_paths", [*others, *config.corpus.more_paths])]
+            config = load_config(self.recipe_name, self.confs, [*self.overrides, *corpora], self.from_file)
+        elif self.earlier_corpora:
+            observer.message(
+                f"only the last --corpus, {self.corpus}, is used. Recipe average takes several.", warning=True
+            )
         return locate_corpus(config, self.data, download=self.download, observer=observer)
 
     def folder(self, config: Config) -> Path:
         """By default an experiment is named after its corpus and its confs."""
         name = Path(config.corpus.path).name if config.corpus.path else Path(self.recipe_name).stem
+        name += f"_and_{len(config.corpus.more_paths)}_more" * bool(config.corpus.more_paths)
         folder = self.exp or Path("exp", "_".join([name, *(Path(conf).stem for conf in self.confs)]) + self.suffix)
         if not self.exp and (folder / MANIFEST).is_file():
             earlier = read_manifest(folder)["stages"].get("prepare", {}).get("facts", {}).get("path")
@@ -89,7 +99,7 @@ class Request:
         forced = {GRAPH.stages[position].name for position in span} if EVERY_STAGE in self.force else set()
         for position in (GRAPH.position(name) for name in self.force if name != EVERY_STAGE):
             name = GRAPH.stages[position].name
-            if name not in plan.slots:
+            if name not in plan.slots and name not in GRAPH.inputs(plan.config, declined=["base"]):
                 raise InputError(f"--force {name}: these settings do not use that stage. Add its --conf.")
             if position not in span:
                 raise InputError(f"--force {name}: is not between --stage and --stop-stage. Widen those.")

@@ -19,6 +19,7 @@ from hts_py.evaluation.tables import Table, format_csv
 from hts_py.experiments.report import ExperimentView, example, read_signals
 
 _MOST_PLAYED = 12  # systems on a sweep's page
+_AMOUNT = "corpus.max_train"
 
 
 @dataclass
@@ -88,6 +89,21 @@ def _spectra(files: Mapping[str, Path]) -> bytes:
     return plots.spectrum_sequences(sequences, rate)
 
 
+def _learning_curves(done: Sequence[_Row]) -> bytes | None:
+    """If the sweep varies the amount of speech: a line for each set of points that differ in nothing else."""
+    if len({row.settings.get(_AMOUNT) for row in done}) < 2:
+        return None
+    scored = [score for score in HEADINGS if all(row.scores[score] for row in done)]
+    plotted = [score for score in scored if score.endswith(("_wer", "_opinion", "_likeness"))][-3:]
+    panels: dict[str, dict[str, list[tuple[float, float]]]] = {}
+    for score in plotted or [score for score in ("mcd_db", "f0_rmse_hz") if score in scored]:
+        for row in done:
+            name = ", ".join(f"{key}={value}" for key, value in row.settings.items() if key != _AMOUNT) or "all"
+            line = panels.setdefault(HEADINGS[score], {}).setdefault(name, [])
+            line.append((row.view.corpus["minutes"], row.view.metrics[score]))
+    return plots.learning_curves(panels) if panels else None
+
+
 def sweep_report(folder: Path, sentences: int = 3) -> bytes:
     rows = _rows(folder)
     done = [row for row in rows if row.view]
@@ -103,4 +119,4 @@ def sweep_report(folder: Path, sentences: int = 3) -> bytes:
         examples.append(example(sentence, text, files, [] if examples else list(files)[:7]))
     headings = {score: name for score, name in _headings(rows).items() if any(row.scores[score] for row in done)}
     values = {"rows": rows, "done": done, "headings": headings, "examples": examples, "spectra": spectra}
-    return render_page("sweep.html", title=folder.resolve().name, **values)
+    return render_page("sweep.html", title=folder.resolve().name, curves=_learning_curves(done), **values)

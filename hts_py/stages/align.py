@@ -21,7 +21,7 @@ from hts_py.problems import Problem
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.models import load_model, save_model
+from hts_py.stages.records.models import SPEAKING, load_model, save_model
 from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
 from hts_py.text.labels import centre_phone
@@ -96,12 +96,15 @@ def run(context: Context) -> None:
     prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
     model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     band = context.config.model.band
-    training = _align(context, model, segmentation.training, store, band)
+    adapted = context.inputs.get("adapted")
+    # Adaptation has aligned its training takes already, and may have taken the room out of their features since.
+    training = segmentation.training if adapted else _align(context, model, segmentation.training, store, band)
     # Test utterances have had no passes in which to drift from their first segmentation.
     judge = model if context.config.align.test_with == "own" else Monophones.load(context.inputs["monophones"])
     test = _align(context, judge, segmentation.test, store, 8 * band)
     log.info("aligned %d training and %d test utterances", len(training), len(test))
     context.problems += _mismatches(context, model.states, [*training, *test], store, prepared)
     Segmentation(training, test).save(context.folder)
+    model = load_model(adapted, SPEAKING) if adapted else model
     save_model(context.folder, _with_global_variance(context, model, training, store, prepared))
     context.facts["train_utterances"] = len(training)

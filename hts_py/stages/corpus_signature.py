@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hts_py.config import shipped
 from hts_py.config.schema import Corpus
-from hts_py.corpus.layouts import list_corpus
+from hts_py.corpus.layouts.several import list_corpora
 from hts_py.files import read_text
 from hts_py.voice import BUILTIN_VOICE
 
@@ -13,7 +13,8 @@ def corpus_signature(corpus: Corpus) -> list[object]:
     """The name, size and time of change of every file that `prepare` reads, and the shipped phone sets."""
     files = [BUILTIN_VOICE]
     if corpus.path:
-        files = list_corpus(Path(corpus.path), encoding=corpus.encoding, speaker=corpus.speaker).files
+        roots = [Path(path) for path in (corpus.path, *corpus.more_paths)]
+        files = list_corpora(roots, encoding=corpus.encoding, speaker=corpus.speaker).files
     files += [Path(name) for name in (corpus.render, corpus.lexicon, corpus.questions, corpus.phone_set) if name]
     stats = [(str(path), path.stat()) for path in files if path.is_file()]
     phone_sets = [read_text(path) for path in shipped.phone_sets().values()]

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
+from hts_py.adaptation.adapter import Method, adapt_stream
+from hts_py.adaptation.observed import Observed
 from hts_py.config.sources import make_source
 from hts_py.corpus.audio import Recording, read_audio
 from hts_py.excitation.base import HISTORY, Frames, Material
@@ -14,6 +16,7 @@ from hts_py.hmm.training.schedule import cluster, make_estimators
 from hts_py.hmm.training.statistics import segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.stages.context import Context
+from hts_py.stages.records.base import Base
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.files import save_result
@@ -61,6 +64,23 @@ def _tied_streams(
     return list(tied.values())
 
 
+def _adapted_streams(
+    context: Context, segments: Sequence[Segment], store: FeatureStore, streams: list[Stream]
+) -> list[TiedStream]:
+    """Empty unless there is a base with just these streams."""
+    base = Base.load(context.inputs["base"]) if "base" in context.inputs else None
+    if not base or base.source != context.config.excitation.model:
+        return []
+    if [tied.stream for tied in base.source_streams.values()] != streams:
+        return []
+    answers, alignment = base.model.answer(all_contexts(segments)).to_questions, as_alignment(segments, store)
+    method = Method(context.config.adapt.transform, context.config.adapt.map)
+    return [
+        adapt_stream(tied, Observed.of(tied.stream, tied.forest.leaves(answers), alignment), method.priors(name))
+        for name, tied in base.source_streams.items()
+    ]
+
+
 def run(context: Context) -> None:
     settings, source = context.config.excitation, make_source(context.config.excitation)
     utterances, store = Prepared.load(context.inputs["corpus"]).utterances, FeatureStore(context.inputs["features"])
@@ -86,9 +106,9 @@ def run(context: Context) -> None:
         windows = ((1.0,),) if source.constant_streams else tuple(map(tuple, settings.windows))
         streams = [Stream(name, own.sizes[name], windows, weight=0) for name in source.streams]
         segments = [replace(example.segment.trimmed(), utterance=index) for index, example in enumerate(examples)]
-        tied = _tied_streams(
-            context, model, segments, own, streams, Stopping(settings.mdl_factor, settings.min_occupancy)
-        )
+        stopping = Stopping(settings.mdl_factor, settings.min_occupancy)
+        tied = [] if source.constant_streams else _adapted_streams(context, segments, own, streams)
+        tied = tied or _tied_streams(context, model, segments, own, streams, stopping)
     speakers = [example.speaker for example in (*training, *held_out)]
     learned = source.train(Material(training, held_out, context.map, keep, grow_trees, speakers))
     save_result(context.folder, "source", {"streams": [asdict(stream) for stream in tied], "learned": learned})

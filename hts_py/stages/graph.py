@@ -6,9 +6,12 @@ segmentation  final labels and state boundaries (`records.segmentation`)
 monophones    one model for each phone, and the questions (`records.monophones`)
 hsmm          the clustered model as plain HSMMs, which is the form that aligns well (`records.models`)
 model         the model that will speak. It starts as the HSMMs, and other criteria train it further
+base          the voice to adapt from, if there is one (`records.base`)
+adapted       that voice's model, moved to the speaker
 source, mapping, voice, audio
 """
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hts_py.engine.graph import Graph, Stage
@@ -40,15 +43,31 @@ def _corpus_files(config: "Config") -> object:
     return corpus_signature(config.corpus)
 
 
+def _base_file(config: "Config") -> object:
+    from hts_py.stages.base_voice import base_signature
+
+    return base_signature(config.adapt)
+
+
+def _prompts_file(config: "Config") -> object:
+    from hts_py.files import read_text
+
+    return config.evaluate.prompts and read_text(Path(config.evaluate.prompts))
+
+
 def _chosen_source(config: "Config") -> list[str]:
     return [f"hts_py.excitation.{config.excitation.model}"]
 
 
-def _renderer(config: "Config") -> list[str]:
+def _every_source(config: "Config") -> list[str]:
+    """For a stage that loads a voice, which may have any."""
     from hts_py.excitation import source_names
 
-    sources = [f"hts_py.excitation.{name}" for name in source_names()]  # any may be the shipped voice's
-    return [] if config.corpus.path else ["hts_py.stages.prepare.rendering", *sources]
+    return [f"hts_py.excitation.{name}" for name in source_names()]
+
+
+def _renderer(config: "Config") -> list[str]:
+    return [] if config.corpus.path else ["hts_py.stages.prepare.rendering", *_every_source(config)]
 
 
 _SEGMENTED = ("corpus", "features", "segmentation")
@@ -67,12 +86,56 @@ GRAPH = Graph(
             1, "features", "extract the spectrum and F0", sections=("features",), needs=("corpus",), gives=("features",)
         ),
         _stage(
+            None,
+            "base",
+            "decide whether to adapt; read the base voice",
+            sections=(
+                "corpus",
+                "adapt",
+                "streams",
+                "model",
+                "cluster",
+                "average",
+                "semi_tied",
+                "mixtures",
+                "waveform",
+                "mge",
+                "trajectory",
+                "features",
+            ),
+            needs=("corpus", "features"),
+            gives=("base",),
+            may_decline=True,
+            used=lambda config: config.adapt.base != "none",
+            plugins=_every_source,
+            outside=_base_file,
+        ),
+        _stage(
             2,
             "monophone",
             "find phones and pauses; train monophones",
             sections=("streams", "model", "monophone"),
             needs=("corpus", "features"),
+            may_use=("base",),
             gives=("monophones", "segmentation"),
+        ),
+        _stage(
+            None,
+            "adapt",
+            "in place of cluster and trajectory: move the base to the speaker",
+            sections=("model", "adapt"),
+            needs=("features", "segmentation"),
+            only_with=("base",),
+            gives=("hsmm", "adapted", "segmentation", "features"),
+        ),
+        _stage(
+            None,
+            "average",
+            "in place of cluster: train on many speakers, adaptively",
+            sections=("model", "cluster", "average"),
+            needs=(*_SEGMENTED, "monophones"),
+            gives=("hsmm", "segmentation", "features"),
+            used=lambda config: config.average.enabled,
         ),
         _stage(
             3,
@@ -81,6 +144,8 @@ GRAPH = Graph(
             sections=("model", "cluster"),
             needs=("features", "segmentation", "monophones"),
             gives=("hsmm", "segmentation"),
+            only_without=("base",),
+            used=lambda config: not config.average.enabled,
         ),
         _stage(
             4,
@@ -88,6 +153,7 @@ GRAPH = Graph(
             "align states; model global variance",
             sections=("model", "global_variance", "align"),
             needs=(*_SEGMENTED, "monophones", "hsmm"),
+            may_use=("adapted",),
             gives=("hsmm", "model", "segmentation"),
         ),
         _extension("semi_tied", "estimate semi-tied covariances"),
@@ -99,6 +165,7 @@ GRAPH = Graph(
             sections=("trajectory",),
             needs=(*_SEGMENTED, "monophones", "model"),
             gives=("model",),
+            only_without=("base",),
             used=lambda config: config.trajectory.enabled,
         ),
         _stage(
@@ -115,7 +182,8 @@ GRAPH = Graph(
             7,
             "excitation",
             "train the source model",
-            sections=("model", "excitation"),
+            sections=("model", "excitation", "adapt"),
+            may_use=("base",),
             needs=(*_SEGMENTED, "hsmm"),
             gives=("source",),
             used=lambda config: config.excitation.model != "pulse_noise",
@@ -136,7 +204,7 @@ GRAPH = Graph(
             "write the voice files",
             sections=("excitation", "voice", "synthesis"),
             needs=(*_SEGMENTED, "model"),
-            may_use=("source", "mapping"),
+            may_use=("source", "mapping", "base"),
             gives=("voice",),
             plugins=_chosen_source,
             is_goal=True,
@@ -150,6 +218,14 @@ GRAPH = Graph(
             gives=("audio",),
             plugins=_chosen_source,
         ),
-        _stage(11, "evaluate", "score them", sections=("evaluate",), needs=(*_SEGMENTED, "voice", "audio")),
+        _stage(
+            11,
+            "evaluate",
+            "score them",
+            sections=("evaluate",),
+            needs=(*_SEGMENTED, "voice", "audio"),
+            plugins=_chosen_source,
+            outside=_prompts_file,
+        ),
     ]
 )

@@ -8,7 +8,7 @@ from hts_py.evaluation.metrics import pool
 from hts_py.files import write_json
 from hts_py.problems import Problem
 from hts_py.stages.context import Context
-from hts_py.stages.evaluate.requested import requested_scores
+from hts_py.stages.evaluate.requested import Requested
 from hts_py.stages.evaluate.scoring import Scorer, waveform_likelihood
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
@@ -26,8 +26,9 @@ def run(context: Context) -> None:
     jobs = [(prepared.utterances[segment.utterance], segment) for segment in segmentation.test]
     audio = context.inputs["audio"] / PUBLISHED / "wav"
     scores = list(context.map.batched(Scorer(voice, store, audio, context.config.evaluate.lsf_gap), jobs, 5))
-    for score, requested in zip(scores, requested_scores(context, audio, [job[0] for job in jobs]), strict=True):
-        score |= requested
+    requested = Requested(context, audio, [utterance for utterance, _ in jobs])
+    scores = [own | more for own, more in zip(scores, requested.of_test_set(), strict=True)]
+    prompts = requested.of_prompts(voice)
     totals = {}
     if context.config.evaluate.waveform_likelihood:
         measure = partial(waveform_likelihood, voice, store, SpectraReader(prepared.recordings, store.analysis))
@@ -39,14 +40,13 @@ def run(context: Context) -> None:
             message = f"The waveform likelihood leaves out {failed} utterances, whose posterior was not found."
             context.problems.append(Problem("did not converge", message))
     totals |= {name: pool([score[name] for score in scores]) for name in (scores[0] if scores else STANDARD)}
+    totals |= {name: pool([score[name] for score in prompts.values()]) for name in next(iter(prompts.values()), ())}
+    sentences = {utterance.id: score for (utterance, _), score in zip(jobs, scores, strict=True)} | prompts
     content = {
         "format_version": METRICS_FORMAT,
         **{name: totals[name].value for name in HEADINGS if name in totals},
         "train_utterances": len(segmentation.training),
         "test_utterances": len(jobs),
-        "utterances": {
-            utterance.id: {name: mean.as_json() for name, mean in score.items()}
-            for (utterance, _), score in zip(jobs, scores, strict=True)
-        },
+        "utterances": {key: {name: mean.as_json() for name, mean in score.items()} for key, score in sentences.items()},
     }
     write_json(context.published / "metrics.json", content)

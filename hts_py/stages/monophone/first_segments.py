@@ -11,6 +11,7 @@ from hts_py.hmm.training.alignment import spread_states
 from hts_py.hmm.training.endpoints import Speech, find_speech, padding
 from hts_py.hmm.training.flat_start import CEPSTRA, Script, flat_start
 from hts_py.stages.context import Context
+from hts_py.stages.monophone.guide import base_examples
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
@@ -116,6 +117,7 @@ def first_segments(
             stride=max(round(0.01 / seconds), 1),
             passes=settings.flat_start_passes,
             pause_penalty=settings.pause_penalty,
+            examples=base_examples(context, prepared.utterances[: prepared.training], numbers),
         )
         jobs = [(utterances[s.utterance], s, found) for s, found in zip(wanted, lengths, strict=True)]
         segments |= {segment.utterance: segment for segment in parallel.batched(segmenter.from_flat_start, jobs, 64)}

@@ -6,8 +6,9 @@ from pathlib import Path
 from hts_py.config.schema import Corpus
 from hts_py.corpus.audio import voice_rate
 from hts_py.corpus.language import choose_reader
-from hts_py.corpus.layouts import Listing, list_corpus
-from hts_py.corpus.survey import even_out_levels, survey, survey_listing
+from hts_py.corpus.layouts import Listing
+from hts_py.corpus.layouts.several import list_corpora
+from hts_py.corpus.survey import SEVERAL_SPEAKERS, even_out_levels, survey, survey_listing
 from hts_py.corpus.utterances import Utterance, UtteranceReader
 from hts_py.engine.parallel import ParallelMap
 from hts_py.errors import InputError
@@ -20,7 +21,7 @@ from hts_py.text.lexicon import parse_lexicon
 
 
 def find_corpus(corpus: Corpus, root: Path) -> Listing:
-    return list_corpus(root, encoding=corpus.encoding, speaker=corpus.speaker)
+    return list_corpora([root, *map(Path, corpus.more_paths)], encoding=corpus.encoding, speaker=corpus.speaker)
 
 
 def lexicon_path(corpus: Corpus, listing: Listing) -> Path | None:
@@ -64,7 +65,8 @@ def prepare_listing(corpus: Corpus, listing: Listing, parallel: ParallelMap) -> 
                     f"audio with no {wanted}", f"{entry.audio}: has no {wanted}. Add it or remove the file.", entry.id
                 )
             )
-    problems += survey_listing(list(listing.entries.values()), from_text=from_text)
+    found = survey_listing(list(listing.entries.values()), from_text=from_text)
+    problems += [problem for problem in found if not (corpus.many_speakers and problem.kind == SEVERAL_SPEAKERS)]
     training, test = split_entries(list(listing.entries.values()), corpus)
     listed = len(listing.entries) + sum(bool(problem.skipped) for problem in problems)
     read = UtteranceReader(reader, from_text, corpus.encoding, corpus.raw_rate, corpus.channel, corpus.max_seconds)

@@ -15,6 +15,7 @@ from hts_py.plain import from_plain
 from hts_py.problems import Problem
 from hts_py.sequences import grouped
 from hts_py.stages.context import Context
+from hts_py.stages.records.base import Base
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.files import load_result
@@ -58,6 +59,8 @@ def run(context: Context) -> None:
     # The level lives in the model, not in our synthesizer, so that other engines do not clip either.
     gain = level_change(voice, config.voice.peak, training, context.map)
     about = {"corpus": prepared.name, "train_utterances": len(training), "gain": gain}
+    if "base" in context.inputs:
+        about["adapted_from"] = Base.load(context.inputs["base"]).name
     model = model.with_level(gain)
     voice = replace(voice, model=rounded(model) if config.voice.rounded else model, about=about)
     log.info("level changed by %+.1f dB", 20 * gain / np.log(10))

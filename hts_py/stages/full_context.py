@@ -1,0 +1,66 @@
+"""What the cluster and average stages share: from monophones to full-context models with trees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.training.alignment import monophone_tying
+from hts_py.hmm.training.clustering import Stopping
+from hts_py.hmm.training.schedule import Trainer
+from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.stages.context import Context
+from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.models import save_model
+from hts_py.stages.records.monophones import Monophones
+from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
+from hts_py.text.labels import centre_phone
+from hts_py.text.matching import Matcher
+from hts_py.types import DURATION, Array
+
+
+@dataclass(frozen=True)
+class FullContext:
+    context: Context
+    monophones: Monophones
+    segmentation: Segmentation
+
+    @classmethod
+    def load(cls, context: Context) -> "FullContext":
+        inputs = context.inputs
+        return cls(context, Monophones.load(inputs["monophones"]), Segmentation.load(inputs["segmentation"]))
+
+    def trainer(self, store: FeatureStore) -> Trainer:
+        """One that starts from the monophones."""
+        monophones, training = self.monophones, self.segmentation.training
+        phones = np.searchsorted(monophones.names, [centre_phone(label) for label in all_contexts(training)])
+        return Trainer(
+            monophones.estimators,
+            monophones.parameters,
+            as_alignment(training, store),
+            monophone_tying(phones, monophones.parameters.layout),
+            self.context.config.model.band,
+            self.context.map,
+        )
+
+    def answers(self) -> Array:
+        """(tokens, questions) of booleans."""
+        matcher = Matcher([question.patterns for question in self.monophones.questions])
+        return matcher.in_parallel(all_contexts(self.segmentation.training), self.context.map)
+
+    def stoppings(self, min_speakers: int = 0) -> dict[str, Stopping]:
+        trees = {name: getattr(self.context.config.cluster, name) for name in self.monophones.parameters.layout.by_name}
+        return {
+            name: Stopping(tree.mdl_factor, tree.min_occupancy, min_speakers=min_speakers)
+            for name, tree in trees.items()
+        }
+
+    def save(self, trainer: Trainer, forests: Mapping[str, Forest]) -> None:
+        layout, gaussians, folder = trainer.parameters.layout, trainer.parameters.gaussians, self.context.folder
+        streams = {name: TiedStream(stream, forests[name], gaussians[name]) for name, stream in layout.by_name.items()}
+        duration, silences = streams.pop(DURATION), tuple(f"*-{phone}+*" for phone in self.monophones.silent_phones)
+        save_model(folder, AcousticModel(tuple(self.monophones.questions), duration, streams, {}, silences))
+        training = realigned(self.segmentation.training, trainer.alignment.boundaries)
+        Segmentation(training, self.segmentation.test).save(folder)
+        self.context.facts["likelihoods"] = trainer.history
