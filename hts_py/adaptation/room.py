@@ -19,6 +19,7 @@ _DECIBEL = np.log(10) / 10  # of a natural-log power
 _ECHO_SECONDS = 0.05  # sound that arrives sooner is heard as the voice's own colour
 _ECHO_PERCENTILE = 5
 _STUDIO_NOISE, _STUDIO_ECHO = 10 ** (-30 / 10), 10 ** (-17 / 10)  # as shares of the speech's power
+_DOUBT_OF_ECHO = 100.0
 _MASKED, _CLEAR = 3 * _DECIBEL, 9 * _DECIBEL  # over the room
 
 
@@ -81,6 +82,11 @@ class Room:
     @property
     def is_audible(self) -> bool:
         return bool(self.echo or self.noise.any())
+
+    @property
+    def doubt(self) -> float:
+        """How many frames are worth one of a studio's. Echo smears each sound into the next, and removal is rough."""
+        return 1 + _DOUBT_OF_ECHO * self.echo
 
     def _subtracted(self, take: Array) -> tuple[Array, Array, Array]:
         """The log power (frames, bins) as it is and less the room's, and how far the second can be trusted."""

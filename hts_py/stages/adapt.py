@@ -14,20 +14,27 @@ from hts_py.stages.records.base import Base
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.models import SPEAKING, save_model
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
-from hts_py.types import SPECTRUM, Features
+from hts_py.types import SPECTRUM, Array, Features
 
 log = logging.getLogger(__name__)
 
 
-def _without_room(adapter: Adapter, training: Sequence[Segment], store: FeatureStore) -> Sequence[Features]:
-    """Every utterance's features, with the room taken out of those that train."""
-    takes = [store[segment.utterance][SPECTRUM][segment.kept] for segment in training]
+def _spectra(training: Sequence[Segment], store: FeatureStore) -> list[Array]:
+    return [store[segment.utterance][SPECTRUM][segment.kept] for segment in training]
+
+
+def _audible_room(adapter: Adapter, training: Sequence[Segment], store: FeatureStore) -> Room | None:
+    takes = _spectra(training, store)
     lengths = np.concatenate([segment.trimmed().durations.sum(axis=1) for segment in training])
     silent = np.split(np.repeat(adapter.answers.silent, lengths), np.cumsum([len(take) for take in takes])[:-1])
     room = Room.of(takes, silent, store.analysis.grid.seconds)
     log.info("speech is %.0f dB over the noise; the room adds an echo of %.3f", room.speech_to_noise_db, room.echo)
-    if not room.is_audible:
-        return store
+    return room if room.is_audible else None
+
+
+def _without(room: Room, adapter: Adapter, training: Sequence[Segment], store: FeatureStore) -> Sequence[Features]:
+    """Every utterance's features, with the room taken out of those that train."""
+    takes = _spectra(training, store)
     cleaned = [{name: values.copy() for name, values in features.items()} for features in store]
     for adapted in (False, True):  # the second guess of what the room hid already has the speaker's voice
         expected = adapter.expected_spectra(as_alignment(training, cleaned), adapted=adapted)
@@ -43,8 +50,10 @@ def run(context: Context) -> None:
     first: Alignment = as_alignment(segmentation.training, store)
     hsmm, alignment = adapter.align(first, settings.passes, 2 * context.config.model.band, context.map)
     training = realigned(segmentation.training, alignment.boundaries)
-    features = _without_room(adapter, training, store) if settings.remove_room else store
-    speaking = adapter.for_speaking(as_alignment(training, features), Method(settings.transform, settings.map))
+    room = _audible_room(adapter, training, store) if settings.remove_room else None
+    features = _without(room, adapter, training, store) if room else store
+    method = Method(settings.transform, settings.map, room.doubt if room else 1.0)
+    speaking = adapter.for_speaking(as_alignment(training, features), method)
     save_model(context.folder, hsmm)
     save_model(context.folder, speaking, SPEAKING)
     store.with_modelled(context.folder, features)

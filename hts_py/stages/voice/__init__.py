@@ -44,7 +44,8 @@ def run(context: Context) -> None:
     if config.voice.variance_scale != 1 and not (config.voice.contrast.enabled or SPECTRUM in model.global_variance):
         message = "voice.variance_scale has nothing to scale. Enable voice.contrast, or the spectrum's global variance."
         context.problems.append(Problem("unused setting", message))
-    model = with_variance(model, config.voice, speakers.values(), store, context.map)
+    base = Base.load(context.inputs["base"]) if "base" in context.inputs else None
+    model = with_variance(model, config.voice, speakers.values(), store, context.map, base.model if base else None)
     model = with_short_silences(model, config.voice.longest_phone_ms / 1000 / store.analysis.grid.seconds)
     ending, usual = question_ending(prepared.reader.label_format), usual_log_f0(training, store)
     if config.voice.question_rise and ending and usual:
@@ -59,8 +60,8 @@ def run(context: Context) -> None:
     # The level lives in the model, not in our synthesizer, so that other engines do not clip either.
     gain = level_change(voice, config.voice.peak, training, context.map)
     about = {"corpus": prepared.name, "train_utterances": len(training), "gain": gain}
-    if "base" in context.inputs:
-        about["adapted_from"] = Base.load(context.inputs["base"]).name
+    if base:
+        about["adapted_from"] = base.name
     model = model.with_level(gain)
     voice = replace(voice, model=rounded(model) if config.voice.rounded else model, about=about)
     log.info("level changed by %+.1f dB", 20 * gain / np.log(10))

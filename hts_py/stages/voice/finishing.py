@@ -47,8 +47,12 @@ def with_variance(
     speakers: Iterable[Sequence[Segment]],
     store: FeatureStore,
     parallel: ParallelMap,
+    base: AcousticModel | None = None,
 ) -> AcousticModel:
-    """Scale the spectrum's global variance, or put a contrast in its place. `speakers` holds each one's sentences."""
+    """Scale the spectrum's global variance, or put a contrast in its place.
+
+    `speakers` holds each one's sentences, and `base` is the model that this one was adapted from.
+    """
     others = dict(model.global_variance)
     tied = others.pop(SPECTRUM, None)
     if not settings.contrast.enabled:
@@ -57,14 +61,18 @@ def with_variance(
         tied = replace(tied, gaussians=replace(tied.gaussians, mean=tied.gaussians.mean * settings.variance_scale))
         return replace(model, global_variance=model.global_variance | {SPECTRUM: tied})
     size, weight = model.streams[SPECTRUM].stream.size, settings.contrast.dynamic_weight
-    quickened = replace(model, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded
-    measure = partial(_moments, quickened, store)
-    by_speaker = [
-        np.mean(list(parallel.batched(measure, sample(own, _CONTRAST_SAMPLE), 32)), axis=0) for own in speakers
-    ]
-    recorded, generated, centre = np.mean(by_speaker, axis=0)
+    samples = [sample(own, _CONTRAST_SAMPLE) for own in speakers]
+
+    def moments(of: AcousticModel) -> Array:
+        measure = partial(_moments, replace(of, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded, store)
+        return np.mean([np.mean(list(parallel.batched(measure, own, 32)), axis=0) for own in samples], axis=0)
+
+    recorded, generated, centre = moments(model)
     gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
-    gain[0] = settings.contrast.level_gain or gain[0]
+    if level_gain := settings.contrast.level_gain:
+        # Adaptation often widens the level already, and the two together would overdo it.
+        widened = np.sqrt(generated[0] / moments(base)[1, 0]) if base else 1.0
+        gain[0] = level_gain / np.clip(widened, 1, max(level_gain, 1))
     log.info("contrast: gains from %.2f to %.2f", gain.min(), gain.max())
     return replace(model, global_variance=others, contrast=Contrast(centre, gain, weight))
 
