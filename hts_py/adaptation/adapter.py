@@ -32,7 +32,7 @@ _SHORTEST_STATE = 0.5  # frames
 class Method:
     transform: str = "csmaplr"
     map: bool = True
-    doubt: float = 1.0  # of the recorded spectra: this many frames of them count as one
+    doubt: float = 1.0  # of the recordings: this many of their frames count as one
 
     def priors(self, name: str) -> Priors:
         """Chosen on development sentences. With these fixed, the amount of speech decides how far each class moves."""
@@ -40,12 +40,13 @@ class Method:
         # what no context predicts. It made held-out durations 10 to 29% too long.
         of_means = self.transform.removeprefix("c")
         by_stream = {
-            SPECTRUM: Priors(self.transform, 1500 * self.doubt, depth=6, leaf=60 * self.doubt, node=100 * self.doubt),
+            SPECTRUM: Priors(self.transform, transform=1500, depth=6, leaf=60, node=100),
             LOG_F0: Priors(of_means, transform=300, depth=0, leaf=100, node=300),
             DURATION: Priors(of_means, transform=100, depth=0, leaf=20, node=100),
         }
         priors = by_stream.get(name, Priors(self.transform, transform=300, depth=3, leaf=60, node=100))
-        return priors if self.map else replace(priors, leaf=None)
+        leaf = priors.leaf * self.doubt if self.map and priors.leaf else None
+        return replace(priors, transform=priors.transform * self.doubt, leaf=leaf, node=priors.node * self.doubt)
 
 
 def generated(tied: TiedStream, frames: Frames) -> Array:

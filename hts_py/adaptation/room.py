@@ -19,7 +19,9 @@ _DECIBEL = np.log(10) / 10  # of a natural-log power
 _ECHO_SECONDS = 0.05  # sound that arrives sooner is heard as the voice's own colour
 _ECHO_PERCENTILE = 5
 _STUDIO_NOISE, _STUDIO_ECHO = 10 ** (-30 / 10), 10 ** (-17 / 10)  # as shares of the speech's power
-_DOUBT_OF_ECHO = 100.0
+_DOUBT_OF_ECHO = 300.0
+# An echo of 0.08 leaves the low coefficients a fifth flatter than they were spoken, even after it is subtracted.
+_FLATTENING_OF_ECHO, _MOST_WIDENING = 2.5, 1.4
 _MASKED, _CLEAR = 3 * _DECIBEL, 9 * _DECIBEL  # over the room
 
 
@@ -113,3 +115,9 @@ class Room:
             filled = trust * clean + (1 - trust) * np.minimum(_log_power(guess) + colour, clean)
             cleaned.append(filled @ _basis(take.shape[1])[1])
         return cleaned
+
+    def widened(self, takes: Sequence[Array]) -> list[Array]:
+        """Mel-cepstra that are further from the speech's average, by as much as the echo drew them toward it."""
+        centre = np.vstack([take[take[:, 0] >= np.percentile(take[:, 0], 40)] for take in takes]).mean(axis=0)
+        factor = min(1 + _FLATTENING_OF_ECHO * self.echo, _MOST_WIDENING)
+        return [centre + factor * (take - centre) for take in takes]

@@ -38,7 +38,7 @@ def _without(room: Room, adapter: Adapter, training: Sequence[Segment], store: F
     cleaned = [{name: values.copy() for name, values in features.items()} for features in store]
     for adapted in (False, True):  # the second guess of what the room hid already has the speaker's voice
         expected = adapter.expected_spectra(as_alignment(training, cleaned), adapted=adapted)
-        for segment, spectrum in zip(training, room.remove(takes, expected), strict=True):
+        for segment, spectrum in zip(training, room.widened(room.remove(takes, expected)), strict=True):
             cleaned[segment.utterance][SPECTRUM][segment.kept] = spectrum
     return cleaned
 

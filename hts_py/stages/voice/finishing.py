@@ -21,6 +21,7 @@ from hts_py.voice.trained import Delivery, TrainedVoice
 log = logging.getLogger(__name__)
 
 _LEVEL_SAMPLE, _CONTRAST_SAMPLE = 24, 128  # sentences
+_ADAPTED_SHORTFALL = 1.1  # an adapted voice has this much more variance on the sentences it has heard than on others
 _QUIET = -60.0  # dB, so that the limiter leaves the peaks alone while they are measured
 
 
@@ -68,7 +69,8 @@ def with_variance(
         return np.mean([np.mean(list(parallel.batched(measure, own, 32)), axis=0) for own in samples], axis=0)
 
     recorded, generated, centre = moments(model)
-    gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=settings.variance_scale)
+    scale = settings.variance_scale * (_ADAPTED_SHORTFALL if base else 1)
+    gain = fit_gains(recorded, generated, sharing=settings.contrast.sharing, scale=scale)
     if level_gain := settings.contrast.level_gain:
         # Adaptation often widens the level already, and the two together would overdo it.
         widened = np.sqrt(generated[0] / moments(base)[1, 0]) if base else 1.0
