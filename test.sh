@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Install what the tests need into .venv, and run them. Arguments go to pytest.
+# Install what the tests need into .venv, and run them on up to four cores. Arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")"
 tools/install.sh test
-OPENBLAS_NUM_THREADS=1 exec .venv/bin/pytest -q "$@"
+OPENBLAS_NUM_THREADS=1 exec .venv/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile "$@"
