@@ -81,7 +81,7 @@ def test_what_cannot_be_mixed_is_refused(mix, builtin, experiment, train, tmp_pa
     )
     for arguments, message in (
         (["shipped"], "two or more"),
-        (["shipped", tmp_path / "ja"], "is for Japanese, not English"),
+        (["shipped", tmp_path / "ja"], "is for HTS_TTS_JPN labels, not English"),
         (["shipped", train(settings={"model.states": 3}, stop_stage="voice")], "model.states=3"),
         (["shipped", experiment, "--weights", 1], "2 voices and 1 weights"),
         (["shipped", experiment, "--f0", -1, 2], "0 or more"),
