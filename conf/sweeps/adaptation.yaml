@@ -9,9 +9,9 @@ set:
   evaluate: {scores: [words, opinion, likeness], folders: []}
 points:
   - {name: scratch all, adapt.base: none}
-  - {name: csmaplr 10, corpus.max_train: 10}
-  - {name: csmaplr 40, corpus.max_train: 40}
-  - {name: csmaplr 200, corpus.max_train: 200}
+  - {name: csmaplr 10, corpus.max_train: 10, adapt.transform: csmaplr}
+  - {name: csmaplr 40, corpus.max_train: 40, adapt.transform: csmaplr}
+  - {name: csmaplr 200, corpus.max_train: 200, adapt.transform: csmaplr}
   - {name: scratch 10, corpus.max_train: 10, adapt.base: none}
   - {name: scratch 40, corpus.max_train: 40, adapt.base: none}
   - {name: scratch 200, corpus.max_train: 200, adapt.base: none}

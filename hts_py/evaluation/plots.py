@@ -61,7 +61,8 @@ def learning_curves(panels: Mapping[str, Mapping[str, Sequence[tuple[float, floa
     for axes, (title, series) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
         for name, points in series.items():
             axes.plot(*np.reshape(sorted(points), (-1, 2)).T, marker="o", label=name.replace("$", r"\$"))
-        axes.set(title=title, xlabel="Minutes of speech", xscale="log")
+        axes.set(xlabel="Minutes of speech", xscale="log")
+        axes.set_title(title, fontsize=10)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
