@@ -39,6 +39,12 @@ def is_arpabet(symbol: str) -> bool:
     return symbol.lower().rstrip("012") in PHONES
 
 
+def to_ipa(symbol: str) -> str:
+    """One phone of CMUdict's notation or of Festival's, without its stress."""
+    phone = "ax" if symbol.lower() == "ah0" else symbol.lower().rstrip("012")
+    return next(ipa for ipa, own in _FROM_IPA.items() if own == phone)
+
+
 def from_arpabet(word: str, symbols: Sequence[str]) -> Pronunciation:
     """CMUdict's notation, in either case. With no stress digits at all, the first full vowel is stressed."""
     phones: Pronunciation = []
