@@ -1,0 +1,66 @@
+import random
+import sqlite3
+from dataclasses import replace
+
+import gruut_lang_en
+import numpy as np
+import pytest
+from language_helpers import reader, said
+
+from hts_py import InputError
+from hts_py.text.lexicon.guessing.alignment import align
+from hts_py.text.lexicon.guessing.network import Network, gradients
+from hts_py.text.lexicon.guessing.ngrams import EDGE, Ngrams
+from hts_py.text.lexicon.guessing.rules import edit_distance, learn_rules
+
+
+def test_rules_from_5000_english_words_get_85_per_cent_of_other_words_phones():
+    database = sqlite3.connect(gruut_lang_en.get_lang_dir() / "lexicon.db")
+    rows = database.execute("SELECT word, phonemes FROM word_phonemes ORDER BY pron_order DESC, id DESC").fetchall()
+    database.close()
+    dictionary = {word: phones.split() for word, phones in rows if word.isascii() and word.isalpha()}
+    words = random.Random(2).sample(sorted(dictionary), 5600)
+    learned = learn_rules({word: dictionary[word] for word in words[:5000]})
+    edits = sum(edit_distance(learned.rules.guess(word), dictionary[word]) for word in words[5000:])
+    accuracy = 1 - edits / sum(len(dictionary[word]) for word in words[5000:])
+    assert accuracy >= 0.85 and learned.phone_accuracy == pytest.approx(accuracy, abs=0.03)
+
+    own = reader("lexicon", "en", {"cat": ["x"]}, rules=learned.rules)
+    assert said(own, "Cat bïng-blap 10") == "x | b ɪ ŋ | b l æ p | t ɛ n"
+    with pytest.raises(InputError, match="'кот' is not in the lexicon, and its letters are new"):
+        said(own, "кот")
+
+
+def test_edit_distance():
+    assert [edit_distance(*pair) for pair in (("kitten", "sitting"), ("", "ab"), ("ab", "ab"))] == [3, 2, 0]
+
+
+def test_alignment_finds_silent_and_double_letters():
+    sounds, chooser = {"a": ["a"], "h": [], "x": ["k", "s"], "t": ["t"], "o": ["o"]}, random.Random(0)
+    words = ["".join(chooser.choices("ahxto", k=5)) for _ in range(80)]
+    found = align([(word, [phone for letter in word for phone in sounds[letter]]) for word in words])
+    assert found == {index: [len(sounds[letter]) for letter in word] for index, word in enumerate(words)}
+
+
+def test_ngram_probabilities_add_up_to_one():
+    model = Ngrams(["abc", "abd", "cab", "abc", "d"], 3)
+    for before in ("", "a", "ab", "dd"):
+        assert sum(model.probability(before, symbol) for symbol in "abcd" + EDGE) == pytest.approx(1)
+    assert model.probability("ab", "c") > model.probability("ab", "d") > model.probability("ab", "b")
+
+
+def test_the_networks_gradients_match_finite_differences(random):
+    network = Network(*(random.normal(size=shape) for shape in ((6, 4), (5, 4), (5, 3))))
+    inputs, targets = random.integers(6, size=(7, 2)), random.integers(3, size=7)
+    found = gradients(network, inputs, targets, np.ones((2, 7, 4)))
+    for (name, weights), gradient in zip(vars(network).items(), found, strict=True):
+        step = 1e-6 * random.normal(size=weights.shape)
+        up, down = (replace(network, **{name: weights + own}).log_probabilities(inputs) for own in (step, -step))
+        assert (down - up)[np.arange(7), targets].mean() / 2 == pytest.approx((gradient * step).sum(), rel=1e-4)
+
+
+def test_a_lexicon_cuts_text_that_has_no_spaces():
+    lexicon = {"中": ["a"], "中国": ["b"], "人": ["c"]}
+    assert said(reader("lexicon", "", lexicon), "中国人中。") == "b | c | a"
+    with pytest.raises(InputError, match="'好' is not in the lexicon"):
+        said(reader("lexicon", "", lexicon), "中好人")
