@@ -35,7 +35,7 @@ class LabelFormat:
             rf"(?P<{name}>[^{re.escape(after[0])}]+){re.escape(after)}" if after else rf"(?P<{name}>.+)"
             for name, (_, after) in self.fields.items()
         ]
-        return re.compile("".join(parts))
+        return re.compile(re.escape(self._pieces[0]) + "".join(parts))
 
     def parse(self, context: str) -> dict[str, str] | None:
         match = self._parser.fullmatch(context)
@@ -81,7 +81,26 @@ QUINPHONE = LabelFormat(
     _QUINPHONE + "/W:{in_word_fw}_{in_word_bw}/P:{in_phrase_fw}&{in_phrase_bw}/U:{phrase_fw}!{phrase_bw}",
     "%",
 )
-FORMATS = {known.name: known for known in (ENGLISH, JAPANESE, QUINPHONE)}
+# For eSpeak, lexicons and letters. No two fields have the same marks on both sides, so a pattern finds only its own.
+# It starts with a letter because hts_engine stops reading at a label whose first byte is not ASCII.
+GENERAL = LabelFormat(
+    "HTS_PY_GENERAL",
+    "P:" + _QUINPHONE + "@{phone_fw}_{phone_bw}#{syl_part}"
+    "/A:{prev_syl_stress}_{prev_syl_tone}_{prev_syl_phones}"
+    "/B:{syl_stress}!{syl_tone}!{syl_phones}@{syl_in_word_fw}&{syl_in_word_bw}&{syl_in_phrase_fw}#{syl_in_phrase_bw}"
+    "#{since_stress}${until_stress}|{syl_vowel}"
+    "/C:{next_syl_stress};{next_syl_tone};{next_syl_phones}"
+    "/D:{prev_word_class}_{prev_word_syls}"
+    "/E:{word_class}~{word_rank}~{word_syls}${word_fw}${word_bw};{in_word_fw}|{in_word_bw}|{word_mark}"
+    "/F:{next_word_class}_{next_word_syls}"
+    "/H:{phrase_syls}&{phrase_words}!{phrase_fw}~{phrase_bw}#{phrase_mark}"
+    "/S:{sentence_type}_{rise}"
+    "/J:{total_syls}@{total_words}@{total_phrases}",
+    "%",
+    ("total_syls", "total_words", "total_phrases"),
+)
+FORMATS = {known.name: known for known in (ENGLISH, JAPANESE, QUINPHONE, GENERAL)}
+ESCAPED_FORMATS = (QUINPHONE.name, GENERAL.name)  # those that take any phones, and write their punctuation as %XX
 
 _FESTIVAL_PHRASE = re.compile(r"(/H:\w+=\w+)@")
 _DEMO_PHRASE = re.compile(r"(/H:\w+=\w+)\^")
@@ -140,6 +159,12 @@ class QuestionEnding:
 
 def question_ending(format_name: str) -> QuestionEnding | None:
     """None if the format does not mark questions."""
+    if format_name == GENERAL.name:
+        return QuestionEnding(
+            Question("End-of-Question", ("*_1/J:*",)),
+            Question("C-Nucleus", ("*#nucleus/A:*",)),
+            Question("C-Onset", ("*#onset/A:*",)),
+        )
     marks = {
         ENGLISH.name: ("*-1#*|H-H%/I:*", "aa ae ah ao aw ax axr ay eh el em en er ey ih ix iy ow oy uh uw"),
         JAPANESE.name: ("*+1/B:*/F:*#1_*", "a i u e o N"),

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from hts_py.text.words import Word
+from hts_py.text.words import LEADING, TRAILING, Word
 
 # How well a phrase starts with a word of each class, in syllables of distance from the middle that this is worth.
-_OPENERS = {"cc": 9, "wp": 8, "in": 5, "to": 4, "md": 3, "aux": 3, "det": 2, "pps": 2}
+_OPENERS = {"cc": 9, "wp": 8, "in": 5, "to": 4, "md": 3, "aux": 3, "det": 2, "pps": 2, LEADING: 4}
 _CLAUSE_OPENERS = {"because", "while", "which", "although", "though", "unless", "until", "if", "so", "that", "whereas"}
 _SHORTEST = 4  # syllables on either side
 
@@ -17,7 +17,8 @@ def _size(word: Word) -> int:
 
 
 def _fitness(before: Word, after: Word) -> float:
-    if before.word_class != "content":  # a grammar word leans on what follows it
+    # A grammar word leans on what follows it, unless it is of the kind that ends phrases.
+    if before.word_class not in ("content", TRAILING) or after.word_class == TRAILING:
         return -20
     text = after.text.lower()
     return 8 if text in _CLAUSE_OPENERS else 0 if text == "of" else _OPENERS.get(after.word_class, 0)

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 
 from hts_py.text.labels import Labels
 
+FALLING_QUESTION = "?."
+# The classes of frequent short words, which stand in for grammar words: by whether they tend to start or end a phrase.
+LEADING, TRAILING = "leading", "trailing"
+
 
 @dataclass(frozen=True)
 class Syllable:
     phones: tuple[str, ...]
     stressed: bool = False
-    accented: bool = False
+    accented: bool = False  # outside English: the stress is primary
+    tone: str = ""
+    nucleus: int | None = None  # the index of its vowel, in the front ends that mark it
 
 
 @dataclass(frozen=True)
@@ -19,12 +25,25 @@ class Word:
     text: str
     syllables: tuple[Syllable, ...]
     word_class: str = "content"
-    punctuation: str = ""  # what follows the word: "", ",", "." or "?"
-    guessed: bool = False  # by letter-to-sound rules
+    punctuation: str = ""  # what follows the word: "", ",", ".", "!", "?" if that rises, or else FALLING_QUESTION
+    guessed: bool = False  # by letter-to-sound rules, or as a word of another language
+    part: int = 0  # its number, from 1, where `text` does not spell it but is a number, a sign or several words
+    analysis: str = ""  # Open JTalk's, as JSON
 
     @property
     def phones(self) -> list[str]:
         return [phone for syllable in self.syllables for phone in syllable.phones]
+
+
+def written_words(words: Sequence[Word]) -> list[list[Word]]:
+    """With the parts of each number or other token together."""
+    groups: list[list[Word]] = []
+    for word in words:
+        if word.part > 1 and groups:
+            groups[-1].append(word)
+        else:
+            groups.append([word])
+    return groups
 
 
 # Says of each word but the last whether a pause follows it.
@@ -35,33 +54,26 @@ def at_punctuation(words: Sequence[Word]) -> list[bool]:
     return [bool(word.punctuation) for word in words[:-1]]
 
 
-class FrontEnd(ABC):
-    @abstractmethod
-    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
-        """Labels for each sentence of a text. Raises InputError on text that it cannot read."""
+class WordFrontEnd(ABC):
+    """Every front end. It gives words first, so that they can be labelled again once the speaker's pauses are known."""
 
     @abstractmethod
-    def spoken_words(self, text: str) -> list[str]:
-        """The words of a text as they will be spoken, for people to check."""
-
-
-class WordFrontEnd(FrontEnd):
-    """A front end that can relabel its words once the speaker's pauses are known."""
-
-    @abstractmethod
-    def sentences(self, text: str) -> Iterator[list[Word]]: ...
+    def sentences(self, text: str) -> Iterator[list[Word]]:
+        """Raises InputError on text that it cannot read."""
 
     @abstractmethod
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         """Silence at both ends, and a pause after each word where `pauses` (one fewer than the words) says so."""
 
     def spoken_words(self, text: str) -> list[str]:
+        """The words of a text as they will be spoken, for people to check."""
         return [word.text for words in self.sentences(text) for word in words]
 
     def default_labels(self, words: Sequence[Word]) -> Labels:
         return self.labels(words, at_punctuation(words))
 
     def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
+        """Labels for each sentence of a text."""
         longest = 60  # words; text with no full stops must not become one enormous utterance
         for words in self.sentences(text):
             while words:

@@ -1,1 +1,1 @@
-"""Any other language, from phone labels or a lexicon."""
+"""What the front ends for other languages share: tokens, syllables and labels."""

@@ -2,13 +2,17 @@
 
 import contextlib
 import io
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from hts_py.errors import InputError
+from hts_py.text.japanese.overrides import Node, readings, with_readings
 from hts_py.text.labels import Labels
-from hts_py.text.words import FrontEnd, Phrasing, at_punctuation
+from hts_py.text.lexicon import Lexicon
+from hts_py.text.words import Phrasing, Syllable, Word, WordFrontEnd, at_punctuation
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
 _SENTENCE = re.compile(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*")
@@ -27,26 +31,75 @@ def _open_jtalk() -> Any:
     return pyopenjtalk
 
 
-class JapaneseFrontEnd(FrontEnd):
-    def __init__(self) -> None:
-        self._engine = _open_jtalk()
+def _accent_phrases(nodes: list[Node]) -> list[list[Node]]:
+    """Each with the punctuation after it, which has no moras."""
+    phrases: list[list[Node]] = [[]]
+    for node in nodes:
+        starts = node["mora_size"] and (node["chain_flag"] != 1 or (phrases[-1] and not phrases[-1][-1]["mora_size"]))
+        if starts and any(own["mora_size"] for own in phrases[-1]):
+            phrases.append([])
+        phrases[-1].append(node)
+    return phrases
 
-    def labels(self, text: str) -> Labels:
-        """The whole text as one utterance."""
+
+def _spoken(labels: Labels) -> list[str]:
+    return [phone for phone in labels.phones if phone not in ("sil", "pau")]
+
+
+class JapaneseFrontEnd(WordFrontEnd):
+    """Its words are accent phrases, each with Open JTalk's analysis. `lexicon` gives readings, in kana or in phones."""
+
+    def __init__(self, lexicon: Lexicon | None = None) -> None:
+        self._readings = readings(lexicon or {}, _open_jtalk())
+
+    def _analyse(self, text: str) -> list[Node]:
         if foreign := re.search("[\u0400-\u1dff\uac00-\ud7af]+", text):
             raise InputError(f"{foreign[0][:30]!r} cannot be read as Japanese. Use a voice for that language.")
         if len(text) > 5 * _LONGEST:
             raise InputError(f"the text has more than {5 * _LONGEST} characters. Split the recording into sentences.")
-        return Labels(tuple(self._engine.extract_fullcontext(text)) if re.search(r"\w", text) else ())
+        return with_readings(_open_jtalk().run_frontend(text), self._readings) if re.search(r"\w", text) else []
+
+    def _labels(self, phrases: Sequence[list[Node]], pauses: Sequence[bool]) -> Labels:
+        """Open JTalk pauses at punctuation and nowhere else, so commas are put in and taken out."""
+        nodes: list[Node] = []
+        for phrase, pause in zip(phrases, pauses, strict=False):
+            comma = phrase[-1] | {"string": "、", "pos": "記号", "pron": "、", "mora_size": 0, "chain_flag": 0}
+            nodes += [*phrase, comma] if pause else [node for node in phrase if node["mora_size"]]
+        return Labels(tuple(_open_jtalk().make_label([*nodes, *phrases[-1]])))
+
+    def whole(self, text: str) -> Labels:
+        """The text as one utterance, with Open JTalk's own pauses."""
+        nodes = self._analyse(text)
+        return Labels(tuple(_open_jtalk().make_label(nodes)) if nodes else ())
+
+    def sentences(self, text: str) -> Iterator[list[Word]]:
+        """The text as one sentence; or nothing, in the rare case that its phones depend on where the pauses are."""
+        phrases = _accent_phrases(self._analyse(text))
+        if not any(node["mora_size"] for node in phrases[0]):
+            return
+        apart, together = (self._labels(phrases, [pause] * (len(phrases) - 1)) for pause in (True, False))
+        phones = [tuple(run) for silent, run in groupby(apart.phones[1:-1], "pau".__eq__) if not silent]
+        if len(phones) == len(phrases) and _spoken(apart) == together.phones[1:-1]:
+            yield [
+                Word(
+                    "".join(node["string"] for node in phrase if node["mora_size"]),
+                    (Syllable(own),),
+                    punctuation="" if phrase[-1]["mora_size"] else ",",
+                    analysis=json.dumps(phrase, ensure_ascii=False),
+                )
+                for phrase, own in zip(phrases, phones, strict=True)
+            ]
+
+    def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
+        return self._labels([json.loads(word.analysis) for word in words], pauses)
 
     def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
         """Open JTalk does its own phrasing."""
         for sentence in _SENTENCE.findall(text):
-            if (labels := self.labels(sentence)).contexts:
+            if (labels := self.whole(sentence)).contexts:
                 yield labels
 
     def spoken_words(self, text: str) -> list[str]:
         """Each word's reading, in katakana."""
-        sentences = [sentence for sentence in _SENTENCE.findall(text) if self.labels(sentence).contexts]
-        words = [word for sentence in sentences for word in self._engine.run_frontend(sentence)]
-        return [word["pron"].replace("’", "") for word in words if word["mora_size"]]  # it marks devoicing
+        nodes = [node for sentence in _SENTENCE.findall(text) for node in self._analyse(sentence)]
+        return [node["pron"].replace("’", "") for node in nodes if node["mora_size"]]  # it marks devoicing

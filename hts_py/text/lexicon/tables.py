@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from hts_py.errors import InputError
 from hts_py.text.english.phones import is_arpabet
 from hts_py.text.htk import unescape
-from hts_py.text.lexicon.ipa import split_ipa
+from hts_py.text.lexicon.ipa import split_ipa, without_stress_marks
 
 _WORD_HEADING = re.compile(r"(?i)(head)?words?|spelling|orthography|graphemes?|entry|term|token|wort|mot|palabra")
 _PHONES_HEADING = re.compile(
@@ -20,7 +20,7 @@ _PART_OF_SPEECH = re.compile(
     r"noun|verb|pron\w*|propn|prep\w*|part|intj|[cs]?conj\w*|kon|pper"
 )
 _ENCLOSED = re.compile(r"/([^/]+)/(?:[,;]? ?/[^/]+/)*|\[([^][]+)\](?:[,;]? ?\[[^][]+\])*")
-_BOUNDARIES = {".", "-", "‿", "ˈ", "ˌ"}
+_BOUNDARIES = {".", "-", "‿"}
 
 
 @dataclass
@@ -187,7 +187,9 @@ def _split_unspaced(rows: list[_Row]) -> None:
             row
             for row in rows
             for phone in row.phones[:1]
-            if len(row.word) > 1 and len(split_ipa(phone)) > 1 and not (is_arpabet(phone) or phone[-1].isdecimal())
+            if len(row.word) > 1
+            and len(without_stress_marks(split_ipa(phone))) > 1
+            and not (is_arpabet(phone) or phone[-1].isdecimal())
         ]
         chosen = rows if any(enclosed) or 2 * len(several) > len(rows) else []
     for row in chosen:
@@ -204,6 +206,6 @@ def table_entries(text: str, source: str) -> list[tuple[str, list[str], float]]:
         row.phones = [phone for phone in row.phones if phone not in _BOUNDARIES]
         if not "".join(row.phones).isprintable():
             raise InputError(f"{source}:{row.line}: has an invisible character among its phones. Type them again.")
-        if not row.phones:
+        if not without_stress_marks(row.phones):
             raise InputError(f"{source}:{row.line}: {row.word[:40]!r} has no phones. Write WORD PHONE PHONE ...")
     return [(row.word, row.phones, 1.0 if row.probability is None else row.probability) for row in rows]

@@ -1,0 +1,1 @@
+"""A hundred and more languages, through eSpeak NG."""

@@ -1,0 +1,1 @@
+"""Languages that nothing else reads: each letter is a phone."""
