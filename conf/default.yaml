@@ -8,6 +8,8 @@ corpus:
   many_speakers: false
   render: null
   language: auto
+  front_end: auto
+  digraphs: []
   lexicon: null
   questions: null
   phone_set: null

@@ -81,7 +81,7 @@ def check(
         minutes = sum(utterance.seconds for utterance in prepared.utterances) / 60
         console.print(
             f"\n{len(prepared.utterances)} usable utterances ({minutes:.1f} minutes), {skipped} skipped. "
-            f"Rate: {prepared.sample_rate} Hz. Front end: {prepared.reader.language}. "
+            f"Rate: {prepared.sample_rate} Hz. Front end: {prepared.reader.description}. "
             f"Labels: {prepared.reader.label_format}."
         )
     finally:

@@ -44,7 +44,7 @@ def read(
         raise InputError("give --phones or --labels, not both.")
     reader = load_trained_voice(voice).reader
     if lexicon:
-        reader = reader.with_words(parse_lexicon(read_text(lexicon), str(lexicon)))
+        reader = reader.with_words(parse_lexicon(read_text(lexicon), str(lexicon), stress_marks=True))
     _ = reader.front_end  # a voice that cannot read fails once, not for every line
     source, text = (STANDARD_INPUT, read_standard_input()) if file == "-" else (file, read_text(Path(file)))
     show = _phones if phones else _labels if labels else _words

@@ -45,7 +45,8 @@ def say(
         raise InputError('give either a text, as in hts-py say "Hello" -o hello.wav, or --prompts FILE -o DIR.')
     delivery, speaker = Delivery(speed, pitch, volume), load_trained_voice(voice)
     if lexicon:
-        speaker = replace(speaker, reader=speaker.reader.with_words(parse_lexicon(read_text(lexicon), str(lexicon))))
+        added = parse_lexicon(read_text(lexicon), str(lexicon), stress_marks=True)
+        speaker = replace(speaker, reader=speaker.reader.with_words(added))
     try:
         _ = speaker.reader.front_end  # a voice that cannot read fails once, not for every prompt
     except InputError as error:

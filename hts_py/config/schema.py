@@ -51,7 +51,11 @@ class Corpus(Section):
     speaker: Annotated[str | None, BeforeValidator(_as_names)] = key("Use only this speaker, or list of speakers.")
     many_speakers: bool = key("Several speakers are intended, so do not warn of them.")
     render: str | None = key("With no `path`: sentences, one a line, that the shipped voice speaks to make a corpus.")
-    language: str = key("`auto`, `en`, `ja`, `none` to ignore the text, or any other name to read it with `lexicon`.")
+    language: str = key("`auto`, `none` to ignore the text, or a language's code, such as `en`, `ja` or `de`.")
+    front_end: Literal["auto", "english", "japanese", "espeak", "lexicon", "letters"] = key(
+        "What turns text into phones. `auto` takes the best at hand for the language, and says which."
+    )
+    digraphs: list[str] = key("For `letters`: groups of letters that are one sound, such as `[ch, sch]`.")
     lexicon: str | None = key("A pronunciation lexicon. Null: the corpus's `lexicon.txt`, if it has one.")
     questions: str | None = key("A `.hed` file, or `generate`. Null: the corpus's own, or else generated.")
     phone_set: str | None = key("`english`, `japanese`, a YAML file or `learn`. Null: whichever fits the phones.")

@@ -15,6 +15,7 @@ from hts_py.problems import Problem, some
 from hts_py.sequences import grouped
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
+from hts_py.text.words import written_words
 from hts_py.types import MapFunction
 
 SEVERAL_SPEAKERS = "several speakers"
@@ -52,7 +53,12 @@ def _rates(utterances: Sequence[Utterance], sample_rate: int) -> list[Problem]:
 
 
 def _pronunciations(utterances: Sequence[Utterance]) -> list[Problem]:
-    guessed = {w.text.lower(): " ".join(w.phones) for utterance in utterances for w in utterance.words if w.guessed}
+    guessed = {
+        parts[0].text.lower(): " ".join(phone for word in parts for phone in word.phones)
+        for utterance in utterances
+        for parts in written_words(utterance.words)
+        if any(word.guessed for word in parts)
+    }
     return [
         Problem("guessed pronunciation", f"{word} is read as [{phones}]. If that is wrong, add it to corpus.lexicon.")
         for word, phones in sorted(guessed.items())

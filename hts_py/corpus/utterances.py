@@ -11,7 +11,7 @@ from hts_py.text.formats import FORMATS, demo_spelling
 from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
-from hts_py.text.words import Word, WordFrontEnd
+from hts_py.text.words import Word
 from hts_py.types import Array
 
 _MOST_PHONES_A_SECOND = 40
@@ -46,10 +46,9 @@ class UtteranceReader:
         try:
             if len(text) > _MOST_PHONES_A_SECOND * self.max_seconds:
                 raise InputError("the text is too long for one recording. Split both into sentences.")
-            if isinstance(front_end, WordFrontEnd):
-                if words := tuple(word for sentence in front_end.sentences(text) for word in sentence):
-                    return front_end.default_labels(words), words
-            elif isinstance(front_end, JapaneseFrontEnd) and (labels := front_end.labels(text)).contexts:
+            if words := tuple(word for sentence in front_end.sentences(text) for word in sentence):
+                return front_end.default_labels(words), words
+            if isinstance(front_end, JapaneseFrontEnd) and (labels := front_end.whole(text)).contexts:
                 return labels, ()
             raise InputError("the text holds no words. Write what the recording says.")
         except InputError as error:

@@ -9,7 +9,7 @@ from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment, Segmentation
 from hts_py.text.any_language.labels import unescape_phone
-from hts_py.text.formats import QUINPHONE
+from hts_py.text.formats import ESCAPED_FORMATS
 from hts_py.text.labels import TICKS_PER_SECOND, Labels, centre_phone, format_labels
 from hts_py.text.reader import Reader
 from hts_py.text.textgrid import format_textgrid
@@ -21,7 +21,7 @@ def timed_phones(
     """Each phone's end in seconds, and its plain name."""
     ends = [*(segment.durations.sum(axis=1).cumsum()[:-1] * frame_seconds), utterance.seconds]
     names = map(centre_phone, segment.contexts)
-    return list(zip(ends, map(unescape_phone, names) if reader.label_format == QUINPHONE.name else names, strict=True))
+    return list(zip(ends, map(unescape_phone, names) if reader.label_format in ESCAPED_FORMATS else names, strict=True))
 
 
 def _timed_words(phones: list[tuple[float, str]], utterance: Utterance, reader: Reader) -> list[tuple[float, str]]:

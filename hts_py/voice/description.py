@@ -31,7 +31,7 @@ def _form(tied: TiedStream) -> str:
 
 def describe(voice: TrainedVoice) -> dict[str, object]:
     analysis, source = voice.vocoder.analysis, voice.vocoder.source
-    losses = htsvoice_losses(voice)
+    losses, reader = htsvoice_losses(voice), voice.reader
     return {
         **{name.replace("_", " "): value for name, value in voice.about.items()},
         "sample rate": f"{voice.grid.sample_rate} Hz",
@@ -44,7 +44,10 @@ def describe(voice: TrainedVoice) -> dict[str, object]:
         "global variance": ", ".join(voice.model.global_variance) or "none",
         **({"contrast": f"gains {c.gain.min():.2f} to {c.gain.max():.2f}"} if (c := voice.model.contrast) else {}),
         "synthesis": ", ".join(f"{name} {value}" for name, value in asdict(voice.settings).items()),
-        "front end": voice.reader.language + f", with {len(voice.reader.lexicon)} words" * bool(voice.reader.lexicon),
+        "front end": reader.description
+        + f", with {len(reader.lexicon)} words" * bool(reader.lexicon)
+        + " and letter-to-sound rules" * bool(reader.profile.rules),
+        **({"phones": " ".join(sorted(reader.profile.heard))} if reader.profile.heard else {}),
         "labels": voice.reader.label_format,
         "as .htsvoice": f"would lose {'; '.join(losses)}"
         if losses

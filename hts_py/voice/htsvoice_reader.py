@@ -20,6 +20,7 @@ from hts_py.text.questions import Question, parse_question
 from hts_py.text.reader import Reader
 from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.band_filters import filters_for
+from hts_py.voice.carried_reader import unpack_reader
 from hts_py.voice.trained import TrainedVoice
 from hts_py.voice.validation import check_voice
 from hts_py.voice.vocoder import Vocoder
@@ -153,13 +154,14 @@ def _parse(data: bytes, path: Path) -> TrainedVoice:
         coding="mel_lsf" if lsf else "mel_cepstrum",
     )
     label_format = header.get("FULLCONTEXT_FORMAT", "")
-    reader = Reader(
+    carried = unpack_reader(header.get("COMMENT", ""), file.body)
+    reader = carried or Reader(
         _LANGUAGES.get(label_format, "none"),
         label_format,
         tuple(match[1] for pattern in patterns if (match := re.fullmatch(r"\*-(.+)\+\*", pattern))),
         festival_spelling=label_format == ENGLISH.name and asks_festival_spelling(model.questions),
     )
-    about = {"comment": header["COMMENT"]} if header.get("COMMENT") else {}
+    about = {"comment": header["COMMENT"]} if header.get("COMMENT") and not carried else {}
     return check_voice(TrainedVoice(model, _vocoder(analysis, streams, path), reader, about=about))
 
 

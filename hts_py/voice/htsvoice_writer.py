@@ -11,6 +11,7 @@ from hts_py.hmm.streams import Stream
 from hts_py.hmm.trees import TiedStream
 from hts_py.text.questions import Question
 from hts_py.types import LOG_F0, SPECTRUM
+from hts_py.voice.carried_reader import pack_reader
 from hts_py.voice.trained import TrainedVoice
 
 _KINDS = {SPECTRUM: "MCP", LOG_F0: "LF0", LOW_PASS: "LPF"}
@@ -105,6 +106,7 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     for prefix, group in (("STREAM", streams), ("GV", variances)):
         sections |= {f"{prefix}_PDF[{kind}]": [_gaussians(tied)] for kind, tied in group.items()}
         sections |= {f"{prefix}_TREE[{kind}]": [_trees(tied, model.questions)] for kind, tied in group.items()}
+    comment, front_end = pack_reader(voice.reader, sum(len(block) for blocks in sections.values() for block in blocks))
     options = f"ALPHA={grid.alpha}" + ",GAMMA=1,LN_GAIN=1" * voice.vocoder.analysis.is_lsf
     header = [
         "[GLOBAL]",
@@ -117,7 +119,7 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
         f"FULLCONTEXT_FORMAT:{voice.reader.label_format}",
         "FULLCONTEXT_VERSION:1.0",
         "GV_OFF_CONTEXT:" + ",".join(f'"{pattern}"' for pattern in model.silence_patterns),
-        "COMMENT:",
+        f"COMMENT:{comment}",
         "[STREAM]",
         *(f"VECTOR_LENGTH[{kind}]:{tied.stream.size}" for kind, tied in streams.items()),
         *(f"IS_MSD[{kind}]:{int(tied.stream.multi_space)}" for kind, tied in streams.items()),
@@ -133,4 +135,4 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
             spans.append(f"{len(body)}-{len(body) + len(block) - 1}")
             body += block
         header.append(f"{key}:{','.join(spans)}")
-    return "\n".join([*header, "[DATA]", ""]).encode() + bytes(body)
+    return "\n".join([*header, "[DATA]", ""]).encode() + bytes(body) + front_end

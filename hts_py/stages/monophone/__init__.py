@@ -44,9 +44,9 @@ def _questions(prepared: Prepared, contexts: list[str], phones: list[str], means
     label_format = FORMATS.get(prepared.reader.label_format) or quinphone_prefix(contexts[0])
     if not label_format or (prepared.questions and prepared.utterance_questions):
         return [prepared.questions, prepared.utterance_questions]
-    classes = {"silence": list(prepared.reader.silent_phones)} | (
-        prepared.phone_classes or learn_phone_classes(phones, means)
-    )
+    classes = {"silence": list(prepared.reader.silent_phones)} | prepared.phone_classes
+    if not prepared.phone_classes or prepared.reader.language == "letters":  # spelling tells little of a sound
+        classes |= learn_phone_classes(phones, means)
     generated = generate_questions(label_format, contexts, classes)
     if label_format is ENGLISH:
         generated = [in_both_spellings(question) for question in generated]

@@ -17,7 +17,6 @@ from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
 from hts_py.text.labels import TICKS_PER_SECOND, Labels, centre_phone
 from hts_py.text.reader import Reader
-from hts_py.text.words import WordFrontEnd
 from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 _SILENCE = ""  # all silences share one model in the flat start
@@ -85,7 +84,6 @@ class _Segmenter:
             kept = ~script.optional
         labels = utterance.labels
         if utterance.words:
-            assert isinstance(self.reader.front_end, WordFrontEnd)
             labels = self.reader.front_end.labels(utterance.words, kept[script.optional].tolist())
         return self._segment(script.utterance, labels.contexts, np.cumsum(lengths)[kept])
 

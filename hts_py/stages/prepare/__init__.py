@@ -5,6 +5,7 @@ from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
+from hts_py.corpus.language.front_ends import DOUBTFUL_FRONT_END
 from hts_py.corpus.survey import SEVERAL_SPEAKERS, speaker_levels
 from hts_py.stages.context import Context
 from hts_py.stages.prepare.reading import prepare_corpus
@@ -23,7 +24,10 @@ def run(context: Context) -> None:
     prepared.save(context.folder)
     context.problems += prepared.problems
     for problem in prepared.problems:
-        if problem.kind == SEVERAL_SPEAKERS:  # said at once, before the training that it may spoil
+        if problem.kind in (
+            SEVERAL_SPEAKERS,
+            DOUBTFUL_FRONT_END,
+        ):  # said at once, before the training that it may spoil
             log.warning(problem.message)
     minutes = sum(utterance.seconds for utterance in prepared.utterances[: prepared.training]) / 60
     context.facts |= {"corpus": prepared.name, "path": corpus.path, "minutes": minutes, "synthetic": not corpus.path}
@@ -35,5 +39,5 @@ def run(context: Context) -> None:
     log.info(
         "%d training utterances (%.1f minutes) and %d for testing, at %d Hz; front end: %s; labels: %s",
         *(prepared.training, minutes, len(prepared.utterances) - prepared.training, prepared.sample_rate),
-        *(prepared.reader.language, prepared.reader.label_format),
+        *(prepared.reader.description, prepared.reader.label_format),
     )

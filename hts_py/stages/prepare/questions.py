@@ -15,7 +15,7 @@ from hts_py.errors import InputError
 from hts_py.files import read_text
 from hts_py.problems import Problem, some
 from hts_py.text.any_language.labels import escape_phone
-from hts_py.text.formats import ENGLISH, FORMATS, QUINPHONE, in_both_spellings, quinphone_prefix
+from hts_py.text.formats import ENGLISH, ESCAPED_FORMATS, FORMATS, in_both_spellings, quinphone_prefix
 from hts_py.text.questions import Question, parse_questions
 from hts_py.text.reader import Reader
 
@@ -37,8 +37,10 @@ def phone_classes(corpus: Corpus, reader: Reader, utterances: Sequence[Utterance
         return {}
     if corpus.phone_set:
         classes = _read_phone_set(find_file(corpus.phone_set, shipped.phone_sets(), "phone set"))
-        spell = escape_phone if reader.label_format == QUINPHONE.name else str
+        spell = escape_phone if reader.label_format in ESCAPED_FORMATS else str
         return {name: [*map(spell, phones)] for name, phones in classes.items()}
+    if reader.is_general and (classes := reader.general_front_end.phone_classes()):
+        return {name: [*map(escape_phone, phones)] for name, phones in classes.items()}
     phones = {phone for utterance in utterances for phone in utterance.labels.phones} - set(reader.silent_phones)
     for path in shipped.phone_sets().values():
         classes = _read_phone_set(path)
@@ -57,6 +59,12 @@ def question_files(corpus: Corpus, listing: Listing) -> tuple[list[Path], list[P
         return [Path(corpus.questions)] * (corpus.questions != "generate"), []
     about_utterances = [path for path in listing.question_files if "_utt" in path.stem]
     return [path for path in listing.question_files if path not in about_utterances], about_utterances
+
+
+def has_quinphone_questions(corpus: Corpus, listing: Listing) -> bool:
+    """Whether there are questions, and none on the fields that only the general format has."""
+    texts = [read_text(path, encoding=corpus.encoding) for path in question_files(corpus, listing)[0]]
+    return bool(texts) and not any(field in text for text in texts for field in ("*P:", "/A:", "/B:", "/S:"))
 
 
 def read_questions(paths: Sequence[Path], corpus: Corpus, reader: Reader, contexts: Sequence[str]) -> list[Question]:

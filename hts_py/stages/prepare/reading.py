@@ -6,6 +6,7 @@ from pathlib import Path
 from hts_py.config.schema import Corpus
 from hts_py.corpus.audio import voice_rate
 from hts_py.corpus.language import choose_reader
+from hts_py.corpus.language.front_ends import Wishes
 from hts_py.corpus.layouts import Listing
 from hts_py.corpus.layouts.several import list_corpora
 from hts_py.corpus.survey import SEVERAL_SPEAKERS, even_out_levels, survey, survey_listing
@@ -14,7 +15,14 @@ from hts_py.engine.parallel import ParallelMap
 from hts_py.errors import InputError
 from hts_py.files import read_text
 from hts_py.problems import Problem, first_messages
-from hts_py.stages.prepare.questions import check_questions, phone_classes, question_files, read_questions
+from hts_py.stages.prepare.fitting import fit_to_training
+from hts_py.stages.prepare.questions import (
+    check_questions,
+    has_quinphone_questions,
+    phone_classes,
+    question_files,
+    read_questions,
+)
 from hts_py.stages.prepare.split import split_entries
 from hts_py.stages.records.corpus import Prepared
 from hts_py.text.lexicon import parse_lexicon
@@ -28,6 +36,17 @@ def lexicon_path(corpus: Corpus, listing: Listing) -> Path | None:
     return Path(corpus.lexicon) if corpus.lexicon else listing.lexicon
 
 
+def read_wishes(corpus: Corpus, listing: Listing) -> Wishes:
+    path, lexicon = lexicon_path(corpus, listing), {}
+    if path:
+        lexicon = parse_lexicon(read_text(path, encoding=corpus.encoding), str(path), stress_marks=True)
+    for_quinphones = corpus.front_end == "auto" and bool(lexicon) and has_quinphone_questions(corpus, listing)
+    silences = tuple(corpus.silences)
+    return Wishes(
+        corpus.language, corpus.front_end, corpus.use_labels, silences, corpus.digraphs, lexicon, for_quinphones
+    )
+
+
 def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepared:
     return prepare_listing(corpus, find_corpus(corpus, root), parallel)
 
@@ -35,22 +54,14 @@ def prepare_corpus(corpus: Corpus, root: Path, parallel: ParallelMap) -> Prepare
 def prepare_listing(corpus: Corpus, listing: Listing, parallel: ParallelMap) -> Prepared:
     """Faults of single utterances become problems. A fault of the set-up raises InputError."""
     root, lexicon_file = listing.root, lexicon_path(corpus, listing)
-    lexicon = (
-        parse_lexicon(read_text(lexicon_file, encoding=corpus.encoding), str(lexicon_file)) if lexicon_file else {}
-    )
+    wishes = read_wishes(corpus, listing)
     problems = list(listing.problems)
     if not listing.entries:
         raise InputError(f"{root}: has no usable recording." + first_messages(problems))
-    reader, from_text = choose_reader(
-        listing,
-        language=corpus.language,
-        use_labels=corpus.use_labels,
-        lexicon=lexicon,
-        silences=tuple(corpus.silences),
-    )
-    if from_text or lexicon:
+    reader, from_text, notes = choose_reader(listing, wishes)
+    if from_text or wishes.lexicon:
         try:
-            _ = reader.language == "none" or reader.with_words({}).front_end
+            _ = reader.language == "none" or reader.front_end
         except InputError as error:
             raise InputError(f"{lexicon_file or root}: {error}") from None
     files, utterance_files = question_files(corpus, listing)
@@ -79,6 +90,9 @@ def prepare_listing(corpus: Corpus, listing: Listing, parallel: ParallelMap) -> 
     count = sum(utterance.id not in test_ids for utterance in utterances)
     rates = Counter(utterance.rate for utterance in utterances).most_common(1) or [(16000, 0)]
     sample_rate = corpus.sample_rate or voice_rate(rates[0][0])
+    if reader.is_general and count:
+        reader, utterances, found = fit_to_training(reader, utterances, count)
+        problems += found
     if utterances:
         utterances, found = even_out_levels(utterances)
         problems += found + survey(utterances[:count], utterances[count:], sample_rate)
@@ -99,7 +113,7 @@ def prepare_listing(corpus: Corpus, listing: Listing, parallel: ParallelMap) -> 
         questions,
         utterance_questions,
         classes,
-        problems,
+        problems + notes,
         listed,
         corpus.max_skipped,
         root.name,
