@@ -16,7 +16,7 @@ def missing_extras(arguments: list[str]) -> list[str]:
     from hts_py.config.layering import load_config, parse_assignments
 
     given = get_command(app).commands["run"].make_context("run", arguments).params  # type: ignore[attr-defined]
-    path = [("corpus.path", str(given["corpus"]))] if given["corpus"] else []
+    path = [("corpus.path", str(given["corpus"][-1]))] if given["corpus"] else []
     recipe = given["recipe"] or ("own" if path else "demo")
     corpus = load_config(recipe, given["conf"] or (), [*parse_assignments(given["sets"] or ()), *path]).corpus
     if corpus.front_end == "auto" and corpus.language in ("auto", "en", "ja"):  # spare the usual run the slow imports

@@ -2,30 +2,16 @@
 
 import difflib
 from collections.abc import Collection, Sequence
-from functools import cache
 
 from hts_py.sequences import sample
+from hts_py.text.any_language.habits import language_names
 
 _SAME = {"jp": "ja", "zh-hk": "yue", "no": "nb", "mandarin": "cmn", "farsi": "fa", "norwegian": "nb"}
 _MOST_TEXTS = 200  # to guess from
 
 
-@cache
-def _names() -> dict[str, str]:
-    """The English name of each language in Unicode's locale data, by its code."""
-    from babel import Locale
-
-    return {code.lower().replace("_", "-"): name for code, name in Locale("en").languages.items()}
-
-
-def language_name(code: str) -> str:
-    """Such as "German (de)"; only the code if its name is not known."""
-    name = _names().get(code) or _names().get(code.partition("-")[0])
-    return f"{name} ({code})" if name else code
-
-
 def is_language(code: str) -> bool:
-    return code.partition("-")[0] in _names()
+    return code.partition("-")[0] in language_names()
 
 
 def language_code(typed: str) -> str:
@@ -33,11 +19,11 @@ def language_code(typed: str) -> str:
     from babel.core import get_global
 
     code = typed.strip().lower().replace("_", "-")
-    named = {name.lower(): own for own, name in _names().items()}
-    if code in _SAME or (code in named and code not in _names()):
+    named = {name.lower(): own for own, name in language_names().items()}
+    if code in _SAME or (code in named and code not in language_names()):
         return _SAME.get(code) or named[code]
     first, hyphen, rest = code.partition("-")
-    if first not in _names() and first != "cmn":
+    if first not in language_names() and first != "cmn":
         first = get_global("language_aliases").get(first, first).lower().partition("_")[0]
     return first + hyphen + rest
 
@@ -55,7 +41,7 @@ def suggested_codes(typed: str, known: Collection[str], likely: str | None) -> l
 
     spellings = {code: code for code in known}
     for code in known:
-        spellings[_names().get(code, code).lower()] = code
+        spellings[language_names().get(code, code).lower()] = code
         try:
             spellings[(Locale.parse(code, sep="-").language_name or code).lower()] = code
         except (UnknownLocaleError, ValueError):

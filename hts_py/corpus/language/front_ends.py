@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from hts_py.corpus.language.codes import (
     closest_code,
     is_language,
-    language_name,
     likely_languages,
     suggested_codes,
 )
 from hts_py.errors import InputError
 from hts_py.problems import Problem
 from hts_py.sequences import sample
+from hts_py.text.any_language.habits import language_name
 from hts_py.text.any_language.profile import Profile
 from hts_py.text.any_language.scripts import cleaned, is_unspaced, usual_scripts
 from hts_py.text.espeak.engine import INSTALL, NotInstalled, find_engine, known_languages

@@ -1,10 +1,24 @@
-"""The table of what we know of languages beyond their sounds: how they ask, abbreviate and write ordinals."""
+"""What we know of languages beyond their sounds: their names, and how they ask, abbreviate and write ordinals."""
 
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 from hts_py.text.lexicon import lexicon_key
+
+
+@cache
+def language_names() -> dict[str, str]:
+    """The English name of each language in Unicode's locale data, by its code."""
+    from babel import Locale
+
+    return {code.lower().replace("_", "-"): name for code, name in Locale("en").languages.items()}
+
+
+def language_name(code: str) -> str:
+    """Such as "German (de)"; only the code if its name is not known."""
+    name = language_names().get(code) or language_names().get(code.partition("-")[0])
+    return f"{name} ({code})" if name else code
 
 
 @cache

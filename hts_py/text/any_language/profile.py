@@ -30,12 +30,12 @@ class Profile:
 
 
 def _frequent_words(utterances: Sequence[Sequence[Word]]) -> dict[str, str]:
-    """Articles and prepositions start phrases more often than they end them, and postpositions the reverse.
+    """Articles and prepositions lean on the word after them, and postpositions and particles on the word before.
 
-    Postpositions do not end many sentences either. So a word that starts none, though chance would have it start
-    several, is taken to lean on the word before it.
+    A word that starts no phrases, though chance would have it start several, may be of either kind: German's "des" is
+    an article. It is taken to trail if it ends phrases, or if most frequent words of the language start none.
     """
-    uses, starts = Counter[str](), Counter[str]()
+    uses, starts, ends = Counter[str](), Counter[str](), Counter[str]()
     total = phrases = 0
     for words in utterances:
         for index, word in enumerate(words):
@@ -44,8 +44,13 @@ def _frequent_words(utterances: Sequence[Sequence[Word]]) -> dict[str, str]:
             if len(word.syllables) <= _SHORT_SYLLABLES and len(word.phones) <= _SHORT_PHONES and not word.part:
                 uses[word.text.lower()] += 1
                 starts[word.text.lower()] += is_first
-    return {
-        text: LEADING if starts[text] > 0.1 * count * phrases / total else TRAILING
+                ends[word.text.lower()] += bool(word.punctuation) or index == len(words) - 1
+    by_chance = {
+        text: count * phrases / total
         for text, count in uses.most_common(_MOST_FREQUENT)
         if count >= max(_FEWEST_USES, _LEAST_SHARE * total)
     }
+    inner = [text for text, chance in by_chance.items() if starts[text] <= 0.1 * chance]
+    mostly_inner = 2 * sum(by_chance[text] for text in inner) >= sum(by_chance.values())
+    trailing = {text for text in inner if mostly_inner or ends[text] >= by_chance[text]}
+    return {text: TRAILING if text in trailing else LEADING for text in by_chance}

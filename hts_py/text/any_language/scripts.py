@@ -13,6 +13,7 @@ _NAMES = {"CJK": HAN, "HIRAGANA": "Kana", "KATAKANA": "Kana"}
 # Ligatures, Arabic's joined forms, wide and narrow forms, and the styled letters of mathematics.
 _OTHER_SHAPES = re.compile("[\ufb00-\ufdff\ufe70-\ufefc\uff01-\uffee\U0001d400-\U0001d7ff]+")
 _NO_SOUND = re.compile("[\u0640\ufe00-\ufe0f]")  # Arabic's stretching stroke, and variation selectors
+_CYRILLIC_APOSTROPHE = re.compile("(?<=[\u0400-\u04ff])\u02bc")  # in Latin alphabets, it is often a letter
 _SHARE_OF_TEXTS = 0.05
 
 
@@ -54,4 +55,5 @@ def _visible(char: str) -> str:
 def cleaned(text: str) -> str:
     """Composed, with plain shapes and digits, and without direction marks, soft hyphens or control characters."""
     text = _OTHER_SHAPES.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    text = _CYRILLIC_APOSTROPHE.sub("'", text)
     return unicodedata.normalize("NFC", _NO_SOUND.sub("", "".join(map(_visible, text)))).replace("’", "'")

@@ -23,6 +23,7 @@ _SPOKEN_SIGNS = "%‰٪&+=§°@#×÷№±"
 _WORD_SPACES = re.compile("[\u1361\u0f0b\u0f0c]")  # Ethiopic's and Tibetan's
 _ARMENIAN_QUESTION, _INSIDE_WORDS = "\u055e", "\u055b\u055c\u055e"  # Armenian's marks stand on the stressed vowel
 _SPACED_NUMBER = re.compile(r"(?<![\w.,])(?<!\d\s)[1-9]\d{0,2}([ \xa0\u2009\u202f]\d{3})+(?!\d|\s\d)")  # 25 000
+_DATE = re.compile(r"(?<![\w.])(0?[1-9]|[12]\d|3[01])\. ?(0?[1-9]|1[012])\. ?([12]\d{3})(?!\w|\.\d)")
 
 
 @dataclass(frozen=True)
@@ -118,12 +119,22 @@ def _ended(sentence: list[Token], code: str) -> list[Token]:
     return [*sentence[:-1], replace(sentence[-1], mark=mark)]
 
 
+def _with_months_named(text: str, code: str) -> str:
+    """24.12.2025 as "24. Dezember 2025", in the languages that write ordinals so."""
+    if not habit(code, "dotted_ordinals") or not _DATE.search(text):
+        return text
+    from babel import Locale
+
+    months = Locale(code.partition("-")[0]).months["format"]["wide"]
+    return _DATE.sub(lambda date: f"{int(date[1])}. {months[int(date[2])]} {date[3]}", text)
+
+
 def split_sentences(text: str, code: str) -> Iterator[list[Token]]:
     """`code` names the language, if it is known. A blank line ends a sentence too."""
     if broken := re.search("[\ud800-\udfff\ufffd]", text):
         near = text[max(broken.start() - 15, 0) : broken.end() + 15]
         raise InputError(f"{near!r} has a character that was lost in decoding. Type it again, and save it as UTF-8.")
-    for paragraph in re.split(r"\n\s*\n", cleaned(text)):
+    for paragraph in re.split(r"\n\s*\n", _with_months_named(cleaned(text), code)):
         tokens, sentence, has_capitals = _tokens(paragraph), [], paragraph != paragraph.lower()
         for index, token in enumerate(tokens):
             is_last = index == len(tokens) - 1

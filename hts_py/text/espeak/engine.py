@@ -63,6 +63,16 @@ class Engine(ABC):
             ) from None
 
 
+def _has_dictionary(data_folder: Path, file: str) -> bool:
+    """The extra lists a few languages whose rules it was built without."""
+    try:
+        settings = (data_folder / "lang" / file).read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return True
+    named = re.search(r"^dictionary\s+(\S+)", settings, re.M) or re.search(r"^language\s+([^\s-]+)", settings, re.M)
+    return not named or (data_folder / f"{named[1]}_dict").is_file()
+
+
 class Library(Engine):
     def __init__(self, library: str, data_folder: str) -> None:
         self._command = [sys.executable, "-I", "-S", worker.__file__, library, data_folder]
@@ -70,7 +80,7 @@ class Library(Engine):
         self._process: Any = None
         atexit.register(self._stop)
         self.version, voices = self._start()
-        self._set_voices(voices)
+        self._set_voices([voice for voice in voices if _has_dictionary(Path(data_folder), voice[0])])
 
     def _start(self) -> Any:
         pipe = subprocess.PIPE

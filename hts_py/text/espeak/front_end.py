@@ -55,6 +55,16 @@ def _parts(text: str) -> list[str]:
     return [part for run in runs for part in ([run] if len(run) <= _LONGEST_PART else _cut(run)) if part]
 
 
+def _in_hundreds(text: str, code: str) -> list[str]:
+    """1984 as "19 hundert 84", where years are said so and other numbers may be."""
+    year, hundred = re.fullmatch(r"(1[1-9])0?(\d\d?)(?<=\d{4})([^\W\d].*)?", text), habit(code, "hundred_in_years")
+    if not (year and hundred):
+        return [text]
+    return (
+        [year[1], min(hundred) + (year[3] or "")] if year[2] == "0" else [year[1], *hundred, year[2] + (year[3] or "")]
+    )
+
+
 def _cut(text: str) -> Iterator[str]:
     start = 0
     for index, char in enumerate(text):
@@ -136,6 +146,13 @@ class EspeakFrontEnd(GeneralFrontEnd):
             return words
         return [replace(word, part=number) for number, word in enumerate(words, 1)]
 
+    def _inflected(self, spoken: list[Spoken], tokens: Sequence[Token], index: int) -> list[Spoken]:
+        """eSpeak NG says "am dritte Mai"."""
+        takes_n = index > 0 and tokens[index - 1].text.lower() in habit(self.profile.code, "ordinal_takes_n")
+        if takes_n and tokens[index].dotted and tokens[index].text.isdigit() and spoken[-1].phones[-1].name == "ə":
+            return [*spoken[:-1], replace(spoken[-1], phones=(*spoken[-1].phones, Phone("n", "n")))]
+        return spoken
+
     def pronounce(self, tokens: Sequence[Token]) -> list[list[Word]]:
         parts: list[tuple[int, str, str]] = []  # each one's token, its text, and that as it stands in the clause
         for index, token in enumerate(tokens):
@@ -143,7 +160,7 @@ class EspeakFrontEnd(GeneralFrontEnd):
             follows_time = index > 0 and re.fullmatch(r"\d\d?:\d\d", tokens[index - 1].text)
             if follows_time and token.text.lower() in habit(self.profile.code, "said_with_times"):
                 continue
-            own = _parts(token.text)
+            own = [part for text in _in_hundreds(token.text, self.profile.code) for part in _parts(text)]
             for number, text in enumerate(own, 1):
                 # A capital after a full stop would make eSpeak end the sentence there, and misread an ordinal.
                 follows_stop = index > 0 and tokens[index - 1].dotted and text.istitle()
@@ -155,7 +172,7 @@ class EspeakFrontEnd(GeneralFrontEnd):
             count = sum(length <= _LONGEST_CLAUSE for length in lengths)
             owners, texts, written = zip(*parts[:count], strict=True)
             for index, text, spoken in zip(owners, texts, self._clause(texts, " ".join(written)), strict=True):
-                words[index] += self._words(text, spoken)
+                words[index] += self._words(text, self._inflected(spoken, tokens, index))
             del parts[:count]
         return words
 

@@ -28,6 +28,7 @@ OWN_WORDS = {
     "ja": "こんにちは",
     "hak": "ngi ho",
     "chr": "osiyo",
+    "shn": "တႆး သုင်",
 }
 OWN_WORDS |= dict.fromkeys(("cmn", "zh"), "你好")
 
@@ -109,7 +110,10 @@ def test_sharing_out_undoes_any_joining_of_words(tokens, data):
     ("code", "written", "spelt"),
     [
         ("de", "25 Tage", "fünfundzwanzig Tage"),
-        ("de", "am 3. Mai", "am dritte Mai"),
+        ("de", "am 3. Mai", "am dritten Mai"),
+        ("de", "der 3. Mai", "der dritte Mai"),
+        ("de", "am 03.05.1905", "am dritten Mai 19 hundert 5"),
+        ("de", "1900 und 1984 und 2010", "19 hundert und 19 hundert 84 und 2 tausend 10"),
         ("de", "20 000 €", "zwanzig tausend €"),
         ("de", "um 9:15 Uhr", "um neun Uhr 15"),
         ("hi", "२५", "25"),
