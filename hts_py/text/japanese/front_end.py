@@ -15,6 +15,8 @@ from hts_py.text.lexicon import Lexicon
 from hts_py.text.words import Phrasing, Syllable, Word, WordFrontEnd, at_punctuation
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
+_COMMA = {"string": "、", "pron": "、", "pos": "記号", "pos_group1": "読点", "mora_size": 0, "chain_flag": 0}
+_COMMA |= dict.fromkeys(("pos_group2", "pos_group3", "ctype", "cform", "chain_rule"), "*")
 _SENTENCE = re.compile(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*")
 
 
@@ -63,8 +65,7 @@ class JapaneseFrontEnd(WordFrontEnd):
         """Open JTalk pauses at punctuation and nowhere else, so commas are put in and taken out."""
         nodes: list[Node] = []
         for phrase, pause in zip(phrases, pauses, strict=False):
-            comma = phrase[-1] | {"string": "、", "pos": "記号", "pron": "、", "mora_size": 0, "chain_flag": 0}
-            nodes += [*phrase, comma] if pause else [node for node in phrase if node["mora_size"]]
+            nodes += [*phrase, phrase[-1] | _COMMA] if pause else [node for node in phrase if node["mora_size"]]
         return Labels(tuple(_open_jtalk().make_label([*nodes, *phrases[-1]])))
 
     def whole(self, text: str) -> Labels:

@@ -16,12 +16,13 @@ def test_the_labels_of_the_punctuations_pauses_are_open_jtalks(text):
     assert READER.front_end.default_labels(words) == READER.front_end.whole(text)
 
 
-def test_a_pause_may_move_to_any_accent_phrase():
+def test_a_pause_may_move_to_any_accent_phrase(capfd):
     (words,) = READER.front_end.sentences("今日は、赤い花を買いました。")
     assert [word.text for word in words] == ["今日は", "赤い", "花を", "買いました"]
     assert READER.front_end.labels(words, [False, False, True]) == READER.front_end.whole(
         "今日は赤い花を、買いました。"
     )
+    assert "WARNING" not in capfd.readouterr().err
 
 
 def test_a_users_entries_override_open_jtalk():
