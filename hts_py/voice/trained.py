@@ -1,7 +1,7 @@
 """A trained voice: labels or text to parameters, and parameters to audio."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from hts_py.errors import InputError
 from hts_py.hmm.generation.durations import predict_durations, timed_durations
 from hts_py.hmm.model import AcousticModel
 from hts_py.mapping.repository import LsfMapping
+from hts_py.text.any_language.labels import escape_phone
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
 from hts_py.types import SPECTRUM, Array
@@ -63,7 +64,8 @@ class TrainedVoice:
 
     @cached_property
     def known_phones(self) -> KnownPhones:
-        return KnownPhones.of(self.model, self.reader.silent_phones)
+        known, heard = KnownPhones.of(self.model, self.reader.silent_phones), self.reader.profile.heard
+        return replace(known, asked=frozenset(map(escape_phone, heard)), is_large=True) if heard else known
 
     def fitting(self, labels: Labels) -> Labels:
         """The labels with full contexts, if their phones are this voice's."""

@@ -24,10 +24,7 @@ def run(context: Context) -> None:
     prepared.save(context.folder)
     context.problems += prepared.problems
     for problem in prepared.problems:
-        if problem.kind in (
-            SEVERAL_SPEAKERS,
-            DOUBTFUL_FRONT_END,
-        ):  # said at once, before the training that it may spoil
+        if problem.kind in (SEVERAL_SPEAKERS, DOUBTFUL_FRONT_END):  # said before the training that they may spoil
             log.warning(problem.message)
     minutes = sum(utterance.seconds for utterance in prepared.utterances[: prepared.training]) / 60
     context.facts |= {"corpus": prepared.name, "path": corpus.path, "minutes": minutes, "synthetic": not corpus.path}

@@ -75,8 +75,9 @@ def _word_rows(words: Sequence[Word], pauses: Sequence[bool], ranks: Mapping[str
     sentence = "stop"
     for word, own in reversed(list(zip(words, rows, strict=True))):
         sentence = sentence if word.punctuation in ("", ",") else _MARK_NAMES[word.punctuation]
+        rises = word.punctuation == "?" and not word.syllables[-1].tone  # a rise would make it another word
         for row in own:
-            row |= {"sentence_type": sentence, "rise": int(word.punctuation == "?" and row is own[-1])}
+            row |= {"sentence_type": sentence, "rise": int(rises and row is own[-1])}
     of_syllables, of_words = _SHARED_WITH_NEIGHBOURS
     for before, after in pairwise(row for own in rows for row in own):
         before |= _beside("next", of_syllables, after)

@@ -36,8 +36,8 @@ def habit(code: str, key: str) -> frozenset[str]:
 
 
 def question_rises(code: str, words: Sequence[str]) -> bool:
-    """Whether a question of these words is a yes/no question, in a language that ends those with a rise."""
+    """Whether a question of these words is a yes/no question, in a language without tones."""
     reaches = {"asks_first": 1, "asks_early": 2, "asks_anywhere": len(words)}
     stems = [lexicon_key(word).replace("-", "'").split("'") for word in words]  # as in "what's" and "d'où"
     asks = any(habit(code, key) & set(parts) for key, reach in reaches.items() for parts in stems[:reach])
-    return not asks and any(habit(code, key) for key in reaches)
+    return not asks and not habit(code, "tones")

@@ -1,7 +1,6 @@
 """Phones as the IPA's charts describe them, and the distance between two."""
 
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -145,8 +144,3 @@ def phone_distance(first: str, second: str) -> float:
     ends = (_letter_distance(one[0], other[0]) + _letter_distance(one[-1], other[-1])) / 2
     modifiers = [frozenset().union(*(sound.modifiers for sound in phone)) for phone in (one, other)]
     return ends + 0.3 * len(modifiers[0] ^ modifiers[1]) + 0.1 * abs(len(one) - len(other))
-
-
-def nearest_phone(phone: str, inventory: Iterable[str]) -> str:
-    """The phone of `inventory` that is most like this one by its IPA features. Of equals, the first."""
-    return min(inventory, key=lambda other: (other != phone, phone_distance(phone, other)))

@@ -7,7 +7,6 @@ from hts_py.text.any_language.tokens import split_sentences
 from hts_py.text.formats import GENERAL, detect_format, question_ending
 from hts_py.text.ipa.classes import feature_classes
 from hts_py.text.ipa.notations import notation_of
-from hts_py.text.ipa.sounds import nearest_phone
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import parse_lexicon
 from hts_py.text.matching import Matcher
@@ -28,10 +27,11 @@ from hts_py.text.words import LEADING, TRAILING, Syllable, Word
         ("de", "a (b) c – d,e 3,5 Ende.Neu\n\nx", "a, b, c, d, e 3,5 Ende. | Neu. | x."),
         ("es", "¿Vienes? ¿Y tú, qué?", "Vienes? | Y tú, qué?."),
         ("fr", "Est-ce que tu viens ? Qu’as-tu ?", "Est-ce que tu viens? | Qu'as-tu?."),
-        ("ru", "Ты дома?", "Ты дома?."),
+        ("ru", "Ты дома? Где ты?", "Ты дома? | Где ты?."),
+        ("", "Uko nyumbani?", "Uko nyumbani?"),
         ("hi", "यह घर है।वह है?", "यह घर है. | वह है?"),
         ("cmn", "你好，好吗？好。", "你好, 好吗?. | 好."),
-        ("el", "Ναι; Ναι.", "Ναι?. | Ναι."),
+        ("el", "Ναι; Ναι.", "Ναι? | Ναι."),
         ("hy", "Ո՞վ է։", "Ով է?."),
     ],
 )
@@ -107,6 +107,9 @@ def test_frequent_short_words_stand_in_for_grammar_words_and_guide_pauses():
 
     profile = Profile().trained_on([sentence(f"The house{n} ko stands{n} always") for n in range(8)])
     assert profile.frequent == {"the": LEADING, "ko": TRAILING}
+    german = [sentence(f"Die house{n} des master{n} in town{n}") for n in range(4)]
+    german += [sentence(f"In house{n} die master{n} up") for n in range(4)]
+    assert Profile().trained_on(german).frequent == {"die": LEADING, "in": LEADING, "des": LEADING, "up": TRAILING}
     front_end = reader("letters", frequent=profile.frequent).front_end
     for text, before in (("aaaa bbbb the cccc dddd", 1), ("aaaa bbbb ko cccc dddd", 2)):
         assert find_pauses(front_end.as_trained(sentence(text)), 10) == [index == before for index in range(4)]
@@ -129,7 +132,6 @@ def test_frequent_short_words_stand_in_for_grammar_words_and_guide_pauses():
 )
 def test_the_nearest_phone_by_features(phone, nearest):
     inventory = ["a", "aɪ", "iː", "o", "u", "p", "t", "k", "s", "ʃ", "tʃ", "m", "n", "l", "ʁ"]
-    assert nearest_phone(phone, inventory) == nearest
     assert said(reader("lexicon", "", {"x": [phone]}, heard=tuple(inventory)), "x") == nearest
 
 

@@ -37,8 +37,8 @@ def test_whole_numbers_are_read_where_the_language_is_known():
 
 @pytest.mark.parametrize(
     ("code", "text", "named"),
-    [("yo", "o 5", "5"), ("", "क ५", "5"), ("fil", "7", "7"), ("de", "3,50", "3,50"), ("de", "-4", "-4"), ("de", "5km", "5km"),
-     ("de", "5 €", "€"), ("de", "½", "½"), ("de", "007", "007")],
+    [("yo", "o 5", "5"), ("", "क ५", "5"), ("fil", "7", "7"), ("de", "3,50", "3,50"), ("de", "-4", "-4"),
+     ("de", "5km", "5km"), ("de", "5 €", "€"), ("de", "½", "½"), ("de", "007", "007")],
 )  # fmt: skip
 def test_digits_and_signs_are_never_dropped(code, text, named):
     with pytest.raises(InputError, match=f"'{named}' cannot be read"):
