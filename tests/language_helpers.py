@@ -56,7 +56,7 @@ def _synthesizer():
     return library, library.espeak_Initialize(2, 0, os.path.dirname(loader.get_data_path()).encode(), 0)
 
 
-def rendered(code, text):
+def rendered(code, text, variant=""):
     """Synthetic speech by eSpeak NG itself, and its sample rate."""
     (library, rate), pieces = _synthesizer(), [np.zeros(4000)]
 
@@ -66,7 +66,7 @@ def rendered(code, text):
         return 0
 
     library.espeak_SetSynthCallback(keep)
-    library.espeak_SetVoiceByName(code.encode())
+    library.espeak_SetVoiceByName((code + variant).encode())
     data = text.encode() + b"\0"
     library.espeak_Synth(data, ctypes.c_size_t(len(data)), 0, 1, 0, 1, None, None)
     samples = np.concatenate([*pieces, np.zeros(4000)]) / 65536

@@ -5,22 +5,54 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hts_py.errors import InputError
+from hts_py.problems import some
+from hts_py.text.any_language.habits import language_name
+from hts_py.text.ipa.notations import ARPABET, IPA
 from hts_py.text.reader import Reader
 from hts_py.types import LOG_F0
 from hts_py.voice.trained import TrainedVoice
 
 _LANGUAGES = {"en": "English", "ja": "Japanese"}
+_MOST_LACKING = 0.15  # of the commoner half of the phones
 _SHIFT_TOLERANCE = 0.02  # 5 ms is no whole number of samples at 22.05 kHz
 
 
+def _code(reader: Reader) -> str:
+    """Of its language, without the region; empty if that is not known."""
+    code = reader.profile.code if reader.is_general else reader.language * (reader.language in _LANGUAGES)
+    return code.partition("-")[0]
+
+
 def _language(reader: Reader) -> str:
-    return _LANGUAGES.get(reader.language, f"{reader.label_format} labels")
+    if code := _code(reader):
+        return _LANGUAGES.get(code) or language_name(code)
+    return f"text read by {reader.language}" if reader.is_general else f"{reader.label_format} labels"
+
+
+def has_ipa(reader: Reader) -> bool:
+    """Whether it is a general front end whose phones' sounds are known."""
+    return reader.is_general and reader.profile.notation in (IPA, ARPABET)
+
+
+def _other_general_sounds(own: Reader, reader: Reader) -> str | None:
+    """A few phones may differ, since each voice has only those that it heard."""
+    if _code(own) and _code(reader) and _code(own) != _code(reader):
+        return f"is for {_language(own)}, not {_language(reader)}"
+    if own.profile.notation != reader.profile.notation:
+        return f"has the front end {own.description}, and its phones are not those of {reader.description}"
+    usual = reader.profile.heard[: len(reader.profile.heard) // 2]
+    if len(lacking := [phone for phone in usual if phone not in own.profile.heard]) > _MOST_LACKING * len(usual):
+        return f"has another set of phones, without {some(lacking)}"
+    return None
 
 
 def other_sounds(voice: TrainedVoice, reader: Reader, phones: Sequence[str]) -> str | None:
     """Why the voice cannot speak the labels of this `reader`, which hold these `phones`."""
     own = voice.reader
-    if own.label_format != reader.label_format or "none" != own.language != reader.language != "none":
+    if own.is_general and reader.is_general:
+        return _other_general_sounds(own, reader)
+    is_labels_only = own.is_general != reader.is_general  # its frequent words and unheard phones are not known
+    if own.label_format != reader.label_format or is_labels_only or "none" != own.language != reader.language != "none":
         is_alike = _language(own) == _language(reader)
         return "has another front end" if is_alike else f"is for {_language(own)}, not {_language(reader)}"
     try:

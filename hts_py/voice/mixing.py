@@ -11,8 +11,10 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.interpolation import Share, interpolate
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.text.any_language.translation import translate_questions
 from hts_py.text.formats import ENGLISH, in_both_spellings
 from hts_py.text.questions import Question
+from hts_py.text.reader import Reader
 from hts_py.types import DURATION, LOG_F0, SPECTRUM, Array
 from hts_py.voice.compatibility import other_sounds, other_timing
 from hts_py.voice.trained import TrainedVoice
@@ -32,10 +34,12 @@ def _normalised(weights: Sequence[float], voices: int, part: str) -> Array:
     return values / values.sum()
 
 
-def _as_spoken(voice: TrainedVoice, questions: dict[Question, int]) -> AcousticModel:
+def _as_spoken(voice: TrainedVoice, reader: Reader, questions: dict[Question, int]) -> AcousticModel:
     """Its model with the contrast folded in, and its trees asking about `questions`, which gain its own."""
     model = voice.model.folded if voice.settings.global_variance else replace(voice.model, global_variance={})
     own = map(in_both_spellings, model.questions) if voice.reader.label_format == ENGLISH.name else model.questions
+    if reader.is_general and voice.reader is not reader:
+        own = translate_questions(model.questions, voice.reader, reader)
     numbers = np.array([questions.setdefault(question, len(questions)) for question in own], np.int64)
     return model.with_each_stream(lambda tied: replace(tied, forest=tied.forest.with_questions(numbers)))
 
@@ -128,7 +132,7 @@ def mix_voices(voices: Mapping[str, TrainedVoice], weights: Mapping[str, Sequenc
     if by_part[SPECTRUM][first] < 1 and any(v.mapping for v, w in zip(every, by_part[SPECTRUM], strict=True) if w):
         raise InputError("a voice with an LSF mapping can give its spectrum only whole. Give --spectrum a 1 and 0s.")
     questions: dict[Question, int] = {}
-    models = [_as_spoken(voice, questions) for voice in every]
+    models = [_as_spoken(voice, main.reader, questions) for voice in every]
     models = [_in_analysis_of(main, v, m) if w else m for v, m, w in zip(every, models, by_part[SPECTRUM], strict=True)]
     by_part[SOURCE] = _source_weights(every, by_part[SOURCE], main)
     source_voice = every[int(by_part[SOURCE].argmax())]

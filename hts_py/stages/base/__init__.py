@@ -9,11 +9,13 @@ from hts_py.adaptation.conversion import converted
 from hts_py.engine.graph import DECLINED
 from hts_py.errors import InputError
 from hts_py.stages.base.fit import misfit, reason_to_train_afresh
+from hts_py.stages.base.new_phones import new_phones, with_own_leaves
 from hts_py.stages.base_voice import base_path
 from hts_py.stages.context import Context
 from hts_py.stages.records.base import Base
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
+from hts_py.text.any_language.translation import translate_questions
 from hts_py.text.formats import ENGLISH, in_both_spellings
 from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice import BUILTIN_BASE
@@ -34,17 +36,21 @@ def _refuse_silence(prepared: Prepared, store: FeatureStore) -> None:
         )
 
 
-def _as_base(context: Context, name: str, voice: TrainedVoice, store: FeatureStore) -> Base:
+def _as_base(context: Context, name: str, voice: TrainedVoice, prepared: Prepared, store: FeatureStore) -> Base:
     model, analysis = voice.model, voice.vocoder.analysis
     streams = {stream: tied.single_diagonal() for stream, tied in model.streams.items()}
     main = {SPECTRUM: converted(streams.pop(SPECTRUM), analysis, store.analysis), LOG_F0: streams.pop(LOG_F0)}
     for stream, tied in main.items():
         main[stream] = replace(tied, stream=replace(tied.stream, weight=getattr(context.config.streams, stream).weight))
     questions = model.questions
-    if voice.reader.label_format == ENGLISH.name:
+    if prepared.reader.is_general:
+        questions = translate_questions(questions, voice.reader, prepared.reader)
+    elif voice.reader.label_format == ENGLISH.name:
         questions = tuple(map(in_both_spellings, questions))
     # Contrast and global variance are fitted again, to the new speaker. Of a mix, the heaviest trees are kept.
     model = replace(model, questions=questions, streams=main, global_variance={}, contrast=None, shares={})
+    if prepared.reader.is_general:
+        model = with_own_leaves(model, new_phones(voice.reader, prepared))
     same_rate = analysis.grid.sample_rate == store.analysis.grid.sample_rate
     return Base(name, model, voice.vocoder.source.name, streams if same_rate else {})
 
@@ -67,7 +73,7 @@ def run(context: Context) -> None:
         name = (
             "the shipped base" if path == BUILTIN_BASE else (path.parent if path.name == "voice.htspy" else path).name
         )
-        base = _as_base(context, name, voice, store)
+        base = _as_base(context, name, voice, prepared, store)
         silences = tuple(f"*-{phone}+*" for phone in prepared.reader.silent_phones)
         replace(base, model=replace(base.model, silence_patterns=silences)).save(context.folder)
         context.facts["decision"] = f"Adapted from {name}, on {minutes:.1f} minutes of speech."

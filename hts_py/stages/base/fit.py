@@ -4,8 +4,9 @@ from hts_py.config.layering import load_config
 from hts_py.config.schema import Config
 from hts_py.dsp.analysis import Analysis
 from hts_py.stages.records.corpus import Prepared
+from hts_py.text.reader import Reader
 from hts_py.types import LOG_F0, SPECTRUM
-from hts_py.voice.compatibility import other_sounds, other_timing
+from hts_py.voice.compatibility import has_ipa, other_sounds, other_timing
 from hts_py.voice.trained import TrainedVoice
 
 
@@ -24,10 +25,18 @@ def reason_to_train_afresh(config: Config, minutes: float) -> str | None:
     return None
 
 
+def crosses_languages(voice: TrainedVoice, reader: Reader) -> bool:
+    """Whether it is an English voice that can serve this other front end, through the IPA."""
+    return voice.reader.language == "en" and not voice.known_phones.rule_out("en") and has_ipa(reader)
+
+
 def misfit(voice: TrainedVoice, config: Config, prepared: Prepared, analysis: Analysis) -> str | None:
     phones = [phone for utterance in prepared.utterances for phone in utterance.labels.phones]
     windows = {name: getattr(config.streams, name).windows for name in (SPECTRUM, LOG_F0)}
-    reason = other_sounds(voice, prepared.reader, phones) or other_timing(
-        voice, config.model.states, analysis.grid.seconds, windows
-    )
+    reason = other_sounds(voice, prepared.reader, phones)
+    if crosses_languages(voice, prepared.reader):
+        # It sounds smoother than a small voice from scratch, but is further from the speaker's own phones.
+        offer = f"{reason}. With adapt.base={config.adapt.auto_voice} it serves all the same, with its English accent"
+        reason = offer if config.adapt.base == "auto" else None
+    reason = reason or other_timing(voice, config.model.states, analysis.grid.seconds, windows)
     return reason and f"the base {reason}"
