@@ -77,7 +77,7 @@ cluster:
 adapt:
   base: none
   auto_voice: shipped
-  auto_minutes: 20
+  auto_minutes: 30
   transform: csmaplr
   map: true
   remove_room: true
