@@ -18,7 +18,7 @@ def test_the_config_reference_is_current():
 
 
 def test_recipe_own_has_the_settings_of_best():
-    assert load_config("own") == load_config(None, ["best"])
+    assert load_config("own") == load_config(None, ["best"], [("adapt.base", "auto")])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

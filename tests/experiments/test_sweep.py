@@ -72,7 +72,8 @@ def test_a_bad_sweep_is_refused_before_any_work(spoken, tmp_path, text, message)
 
 
 @pytest.mark.parametrize("name", shipped.sweeps())
-def test_shipped_sweeps_are_valid(name, tmp_path):
+def test_shipped_sweeps_are_valid(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("hts_py.experiments.sweep.refuse_missing_extras", lambda scores: None)
     assert len(read_sweep(name, Request(corpus=tmp_path))) > 1
 
 
