@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def _open(recording: Recording) -> soundfile.SoundFile:
     return soundfile.SoundFile(path, "r", recording.raw_rate, 1, "PCM_16", "LITTLE", "RAW")
 
 
-def _speech_channel(channels: Array) -> int:
+def speech_channel(channels: Array) -> int:
     """The first channel, unless it is dead or another is far richer in high frequencies.
 
     Channels are never averaged: the second is often an electroglottograph, which holds little above 1 kHz.
@@ -56,35 +57,59 @@ def _speech_channel(channels: Array) -> int:
     return int(np.argmax(brightness >= brightness.max() / 3))
 
 
-def read_native(recording: Recording, *, max_seconds: float = 3600.0, keep_offset: bool = False) -> tuple[Array, int]:
-    """Samples, without their DC offset unless it is kept, and the file's own rate."""
+@contextmanager
+def _opened(recording: Recording) -> Iterator[soundfile.SoundFile]:
+    """The file, if it is whole. A failure to decode it, then or later, becomes an InputError."""
     path = recording.path
     try:
         with _open(recording) as file:
             promised = re.search(r"^ *(?:data|SSND) *: (\d+) \(should be (\d+)\)", file.extra_info, re.MULTILINE)
             if promised and int(promised[2]) + 8 < int(promised[1]) < _UNKNOWN_LENGTH:
                 raise InputError(f"{path}: is truncated, with {promised[2]} of {promised[1]} bytes. Copy it again.")
-            rate = file.samplerate
-            first = min(round(recording.start * rate), file.frames)
-            last = file.frames if recording.end is None else min(round(recording.end * rate), file.frames)
-            if last - first > max_seconds * rate:
-                raise InputError(f"{path}: lasts over the limit of {max_seconds:g} s. Split it into sentences.")
-            if not 4000 <= rate <= 384000:
-                raise InputError(f"{path}: claims a sample rate of {rate} Hz. Convert it to 16 or 48 kHz.")
-            file.seek(first)
-            channels = file.read(max(last - first, 0), always_2d=True)
+            if not 4000 <= file.samplerate <= 384000:
+                raise InputError(f"{path}: claims a sample rate of {file.samplerate} Hz. Convert it to 16 or 48 kHz.")
+            yield file
     except (soundfile.SoundFileError, OSError, UnicodeError) as error:
         reason = getattr(error, "error_string", str(error)).rstrip(".")
         raise InputError(
             f"{path}: is damaged or is not audio ({reason}). Copy it again, or convert it to WAV."
         ) from None
+
+
+def _checked_channel(channels: Array, recording: Recording) -> int:
+    """The index of the channel to use, once the samples (frames, channels) prove sound."""
+    path = recording.path
     if not len(channels) or not np.abs(channels).max() < 1e9:
         raise InputError(f"{path}: holds no samples, or samples that are not numbers. Export it again.")
     if (recording.channel or 1) > channels.shape[1] > 1:
         raise InputError(f"{path}: has no channel {recording.channel}. Correct corpus.channel.")
-    index = 0 if channels.shape[1] == 1 else recording.channel - 1 if recording.channel else _speech_channel(channels)
-    samples = channels[:, index]
+    return 0 if channels.shape[1] == 1 else recording.channel - 1 if recording.channel else speech_channel(channels)
+
+
+def read_native(recording: Recording, *, max_seconds: float = 3600.0, keep_offset: bool = False) -> tuple[Array, int]:
+    """Samples, without their DC offset unless it is kept, and the file's own rate."""
+    with _opened(recording) as file:
+        rate = file.samplerate
+        first = min(round(recording.start * rate), file.frames)
+        last = file.frames if recording.end is None else min(round(recording.end * rate), file.frames)
+        if last - first > max_seconds * rate:
+            raise InputError(f"{recording.path}: lasts over the limit of {max_seconds:g} s. Split it into sentences.")
+        file.seek(first)
+        channels = file.read(max(last - first, 0), always_2d=True)
+    samples = channels[:, _checked_channel(channels, recording)]
     return (samples - (0 if keep_offset else samples.mean())) * (FULL_SCALE * recording.gain), rate
+
+
+def read_blocks(recording: Recording, seconds: int) -> Generator[tuple[Array, int], None, None]:
+    """A whole file of any length, `seconds` at a time, with its rate. The first block with sound picks the channel."""
+    with _opened(recording) as file:
+        channels, chosen = file.read(seconds * file.samplerate, always_2d=True), None
+        _checked_channel(channels, recording)
+        while len(channels):
+            own = _checked_channel(channels, recording)
+            chosen = own if chosen is None and channels.any() else chosen
+            yield channels[:, chosen or 0] * FULL_SCALE, file.samplerate
+            channels = file.read(seconds * file.samplerate, always_2d=True)
 
 
 def resample(samples: Array, rate: int, new_rate: int) -> Array:
