@@ -1,0 +1,1 @@
+"""Making a corpus: choosing prompts, recording them, and cutting up long recordings."""
