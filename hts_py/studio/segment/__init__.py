@@ -1,0 +1,1 @@
+"""Cutting a long recording and its text into a corpus. docs/long-recordings.md describes the method."""
