@@ -7,7 +7,7 @@ import sys
 import typer
 
 from hts_py.caches import redirect_caches
-from hts_py.cli import check, cleaning, experiments, formants, mix, read, score, speak, train, voices
+from hts_py.cli import check, cleaning, experiments, formants, mix, read, score, speak, studio, train, voices
 from hts_py.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app.command(cls=train.RunCommand, epilog=train.catalogue())(train.run)
 for command in (speak.say, speak.synth, speak.vocode, check.check, train.align, voices.export, voices.inspect):
     app.command()(command)
 app.command()(read.read)
+for maker in (studio.prompts, studio.record, studio.segment):
+    app.command()(maker)
 app.command(cls=mix.MixCommand)(mix.mix)
 app.command(epilog=experiments.sweep_catalogue())(experiments.sweep)
 for other in (experiments.report, experiments.listen, experiments.listen_score, formants.formants, cleaning.clean):

@@ -20,7 +20,8 @@ console = Console(
 class Terminal(Observer):
     """A line for each stage, and a live bar while one works."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, resumes: bool = True) -> None:
+        self._resumes = resumes
         columns = (
             TextColumn("{task.description:<11}", markup=False),
             BarColumn(24),
@@ -39,7 +40,7 @@ class Terminal(Observer):
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         if console.is_terminal:
             self._bar.stop()
-        if kind is KeyboardInterrupt:
+        if kind is KeyboardInterrupt and self._resumes:
             console.print("\nInterrupted. The same command goes on from the last finished stage.")
 
     def heading(self, text: str) -> None:
