@@ -93,7 +93,9 @@ def read_native(recording: Recording, *, max_seconds: float = 3600.0, keep_offse
         first = min(round(recording.start * rate), file.frames)
         last = file.frames if recording.end is None else min(round(recording.end * rate), file.frames)
         if last - first > max_seconds * rate:
-            raise InputError(f"{recording.path}: lasts over the limit of {max_seconds:g} s. Split it into sentences.")
+            raise InputError(
+                f"{recording.path}: lasts over the limit of {max_seconds:g} s. Cut it up with `hts-py segment`."
+            )
         file.seek(first)
         channels = file.read(max(last - first, 0), always_2d=True)
     samples = channels[:, _checked_channel(channels, recording)]
