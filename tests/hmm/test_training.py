@@ -73,6 +73,13 @@ def test_mdl_finds_the_true_tree_and_no_more(random):
     assert len(set(zip(tree.leaves(answers)[:, 0], answers[:, 3], answers[:, 3] & answers[:, 7], strict=True))) == 3
 
 
+def test_a_shared_tree_does_not_set_one_speaker_apart(random):
+    answers, _, statistics, estimator = contexts(random, 3)
+    speakers = np.where(answers[:, 3] & answers[:, 7], 0, random.integers(3, size=len(answers)))
+    tree = grow_tree(answers, statistics, estimator, Stopping(min_speakers=2), speakers)
+    assert tree.nodes[:, 0].tolist() == [3]
+
+
 def test_every_split_is_the_best_by_direct_calculation(random):
     answers, values, statistics, estimator = contexts(random, 0.3)
     tree = grow_tree(answers, statistics, estimator, Stopping(mdl_factor=0.1, min_occupancy=25))
