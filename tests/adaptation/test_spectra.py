@@ -65,4 +65,12 @@ def test_a_room_is_reduced_and_a_studio_has_none(builtin, takes, fault, random):
         gaps = np.vstack(spectra) - np.vstack(clean)
         return np.sqrt(np.mean(log_amplitude(gaps - gaps.mean(axis=0), analysis.grid.alpha) ** 2))
 
-    assert error(room.remove(heard, expected)) < 0.8 * error(heard)
+    cleaned = room.remove(heard, expected)
+    assert error(cleaned) < 0.8 * error(heard)
+
+    def tilt_range(spectra):
+        return np.vstack(spectra)[~np.concatenate(silent), 1].std()
+
+    if fault == "reverberation":
+        assert abs(tilt_range(room.widened(cleaned)) - tilt_range(clean)) < abs(tilt_range(cleaned) - tilt_range(clean))
+    assert (room.doubt > 2) == (fault == "reverberation")
