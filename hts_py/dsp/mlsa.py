@@ -3,7 +3,7 @@
 import numpy as np
 
 from hts_py.compiling import kernel
-from hts_py.dsp.warping import warped_frequencies
+from hts_py.dsp.warping import cepstral_projection, warped_frequencies
 from hts_py.types import Array
 
 # Imai's fifth-order rational approximation of exp. It is stable while the exponent stays under 7.65.
@@ -69,6 +69,24 @@ def _sections(coefficients: Array, alpha: float) -> list[Array]:
         parts = int(np.ceil(_largest_exponent(taps, alpha) / _SAFE_EXPONENT))
         sections += [np.ascontiguousarray(taps / max(parts, 1))] * parts
     return sections
+
+
+def stabilising_lifts(means: Array, responses: Array, alpha: float) -> Array:
+    """What to add to a model's means (leaves, windows, size), so that a filter that never splits a section is stable.
+
+    The first section carries the tilt, which overflows when a high rate leaves the top of the band nearly empty. So
+    that top is raised in proportion to the tilt: most in loud vowels, which mask it. The change is linear, so dynamic
+    features follow; `responses` holds each window's sum. It is all zeros if nothing is needed.
+    """
+    size, bins = means.shape[2], 513
+    first_section = (1 + alpha) * filter_coefficients(np.eye(size), alpha)[:, 1]  # its exponent at 0 Hz
+    tilts = means @ first_section
+    if (steepest := tilts[:, 0].max()) <= _SAFE_EXPONENT:
+        return np.zeros_like(means)
+    shelf = np.interp(np.linspace(0, 1, bins), [1 / 3, 1 / 2], [0, 1]) @ cepstral_projection(size, bins, alpha)
+    flat = min(np.percentile(tilts[:, 0], 5), _SAFE_EXPONENT / 2)
+    excess = (tilts - flat * responses) * (steepest - _SAFE_EXPONENT) / (steepest - flat)
+    return excess[:, :, None] * shelf / -(shelf @ first_section)
 
 
 def _gain(coefficients: Array, samples: int, shift: int) -> Array:

@@ -1,16 +1,19 @@
 """Writing hts_engine's `.htsvoice` format, version 1.0."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from hts_py.dsp.mlsa import stabilising_lifts
 from hts_py.excitation.bap import BAP, band_filters, noise_weights
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.hmm.gaussians import Gaussians
+from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.trees import TiedStream
 from hts_py.text.questions import Question
-from hts_py.types import LOG_F0, SPECTRUM
+from hts_py.types import LOG_F0, SPECTRUM, Array
 from hts_py.voice.carried_reader import pack_reader
 from hts_py.voice.trained import TrainedVoice
 
@@ -46,11 +49,28 @@ def _needs_notch(voice: TrainedVoice) -> bool:
     return analysis.zero_mean_pulses and analysis.envelope != "stft" and not analysis.is_lsf
 
 
+def _as_played(voice: TrainedVoice) -> AcousticModel:
+    model = voice.model.folded if voice.settings.global_variance else voice.model
+    return model.with_offset(voice.vocoder.analysis.cepstral_notch) if _needs_notch(voice) else model
+
+
+def _lifts(voice: TrainedVoice, tied: TiedStream) -> Array:
+    """For the spectrum's means. Without them, a steep one would make other engines burst into full-scale noise."""
+    if voice.vocoder.analysis.is_lsf:
+        return np.zeros_like(tied.gaussians.mean)
+    responses = np.array([sum(window) for window in tied.stream.windows])
+    return stabilising_lifts(tied.by_window()[0], responses, voice.grid.alpha).reshape(tied.gaussians.mean.shape)
+
+
 def htsvoice_substitutes(voice: TrainedVoice) -> list[str]:
     """Where the format holds something close to this voice's sound, in place of the thing itself."""
-    if not voice.vocoder.analysis.zero_mean_pulses:
-        return []
-    return ["plain pulses" + " and a notch at 0 Hz" * _needs_notch(voice) + " in place of pulses with no mean"]
+    found = []
+    if voice.vocoder.analysis.zero_mean_pulses:
+        found.append("plain pulses" + " and a notch at 0 Hz" * _needs_notch(voice) + " in place of pulses with no mean")
+    if _lifts(voice, _as_played(voice).streams[SPECTRUM]).any():
+        kilohertz = voice.grid.sample_rate / 6000
+        found.append(f"a lift above {kilohertz:.0f} kHz in loud sounds, which keeps other engines' filters stable")
+    return found
 
 
 def _gaussians(tied: TiedStream) -> bytes:
@@ -89,10 +109,11 @@ def _trees(tied: TiedStream, questions: Sequence[Question]) -> bytes:
 
 def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     """The voice as far as the format holds it; see `htsvoice_losses`."""
-    model, grid = voice.model.folded if voice.settings.global_variance else voice.model, voice.grid
-    if _needs_notch(voice):
-        model = model.with_offset(voice.vocoder.analysis.cepstral_notch)
+    model, grid = _as_played(voice), voice.grid
     streams = {kind: model.streams[name] for name, kind in _KINDS.items() if name in model.streams}
+    spectrum = streams["MCP"]
+    lifted = replace(spectrum.gaussians, mean=spectrum.gaussians.mean + _lifts(voice, spectrum))
+    streams["MCP"] = replace(spectrum, gaussians=lifted)
     if BAP in model.streams:
         streams["LPF"] = _as_low_pass(voice)
     wanted = model.global_variance if voice.settings.global_variance else {}

@@ -10,10 +10,14 @@ import soundfile
 from helpers import DEBIAN_VOICE, invoke, median_f0, needs
 
 from hts_py import load_voice, run_recipe
-from hts_py.dsp.framing import frame, periodogram
+from hts_py.adaptation.conversion import converted
+from hts_py.dsp.framing import Grid, frame, periodogram
 from hts_py.dsp.mel_lsf import unstable_frames
+from hts_py.dsp.warping import cepstral_projection
 from hts_py.text.labels import Labels, format_labels, parse_labels
+from hts_py.types import SPECTRUM
 from hts_py.voice.export import export_voice
+from hts_py.voice.htsvoice_writer import htsvoice_substitutes
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.trained import Delivery
 
@@ -134,3 +138,17 @@ def test_open_jtalk_speaks_a_japanese_export(corpora, tmp_path):
     assert rate == 48000 and 90 < median_f0(samples, rate) < 200 and 0.05 < np.abs(samples).max() < 0.99
     pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
     assert len(load_voice(folder).say("今日は雨です。")) == pytest.approx(len(samples), rel=0.1)
+
+
+@needs("hts_engine")
+def test_a_wide_band_with_an_empty_top_does_not_make_the_engine_burst(builtin, tmp_path):
+    narrow, model = builtin.vocoder.analysis, builtin.model.folded
+    wide = replace(narrow, grid=Grid(48000, 240, 0.7), window=1200, order=59)
+    model = replace(model, streams=model.streams | {SPECTRUM: converted(model.streams[SPECTRUM], narrow, wide)})
+    empty_top = np.interp(np.linspace(0, 24, 513), [7, 9], [0, -5]) @ cepstral_projection(60, 513, 0.7)
+    voice = replace(builtin, model=model.with_offset(empty_top), vocoder=replace(builtin.vocoder, analysis=wide))
+    labels = next(voice.read(TEXT))
+    engine(export_voice(voice, tmp_path / "v.htsvoice")[0], labels, tmp_path)
+    theirs, ours = soundfile.read(tmp_path / "w.wav")[0], voice.render(labels, voice.durations(labels))
+    assert theirs.std() == pytest.approx(ours.std(), rel=0.25)
+    assert "a lift above 8 kHz" in htsvoice_substitutes(voice)[-1] and len(htsvoice_substitutes(builtin)) == 1
