@@ -2,11 +2,14 @@
 
 import codecs
 import errno
+import gc
 import json
 import os
 import re
 import sys
+import time
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,7 @@ _MARKS = (
 )
 # Quotes, dashes and the ellipsis have the same codes in every Windows code page.
 _WINDOWS_PUNCTUATION = frozenset(b"\x85\x91\x92\x93\x94\x96\x97\xa0")
+_WINDOWS_RETRIES = 6
 
 
 def read_bytes(path: Path) -> bytes:
@@ -76,6 +80,21 @@ def _decode(data: bytes, source: str, encoding: str | None) -> str:
     return unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text).replace("\ufeff", ""))
 
 
+def once_released(change: Callable[[], object]) -> None:
+    """Make a change that renames or removes files. Windows refuses while one is open, so there it gets three seconds.
+
+    The holder may be a reader, a virus scanner, or a memory map of our own that only the garbage collector can free.
+    """
+    for attempt in range(_WINDOWS_RETRIES if sys.platform == "win32" else 0):
+        try:
+            change()
+            return
+        except PermissionError:
+            gc.collect()
+            time.sleep(0.05 * 2**attempt)
+    change()
+
+
 def write_atomically(path: Path, content: bytes | str) -> None:
     """Write beside the target and rename, so that readers see the old file or the whole new one."""
     partial = path.parent / f".{path.name}.{os.getpid()}.partial"
@@ -83,7 +102,7 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(content.encode() if isinstance(content, str) else content)
-            partial.replace(path)
+            once_released(lambda: partial.replace(path))
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:

@@ -34,9 +34,13 @@ app.add_typer(formants.synthesizer, name="formant-synth")
 
 def main() -> None:
     # Work is spread over processes; BLAS threads on top would only fight them. It must be set before NumPy loads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Apple's Accelerate, which NumPy uses on macOS, can be limited in no other way.
+    for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
     redirect_caches()
     if isinstance(sys.stdout, io.TextIOWrapper):
+        if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+            sys.stdout.reconfigure(encoding="utf-8")  # a pipe or a file would get the legacy code page
         sys.stdout.reconfigure(errors="backslashreplace")  # names need not fit the terminal's encoding
     try:
         app(prog_name="hts-py")

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -53,10 +53,20 @@ def one_blas_thread() -> Any:
     return _thread_pools().limit(limits=1)
 
 
-def _start_worker(parent: int) -> None:
-    def leave_with_parent() -> None:
+def _wait_for_end_of(parent: int) -> None:
+    if sys.platform == "win32":  # there, an orphan goes on reporting its dead parent's id
+        import _winapi
+
+        with suppress(OSError):  # it has gone already
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
         while os.getppid() == parent:
             time.sleep(0.5)
+
+
+def _start_worker(parent: int) -> None:
+    def leave_with_parent() -> None:
+        _wait_for_end_of(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C

@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from hts_py.engine.context import CHECKPOINTS, PUBLISHED, TEMPORARY
-from hts_py.files import read_json, write_json
+from hts_py.files import once_released, read_json, write_json
 
 STORE_FORMAT = 1
 FINGERPRINT_LENGTH = 16  # hexadecimal digits
@@ -100,9 +100,9 @@ class Slot:
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
 
     def commit(self, record: Record, inputs: Mapping[str, "Slot"]) -> None:
-        for name in (CHECKPOINTS, TEMPORARY):
-            shutil.rmtree(self.scratch / name, ignore_errors=True)
-        paths = sorted(path for path in self.scratch.rglob("*") if path.is_file())
+        # Windows and NFS cannot remove a file that is still mapped, so working files are left out by name.
+        working = [self.scratch / CHECKPOINTS, self.scratch / TEMPORARY]
+        paths = sorted(p for p in self.scratch.rglob("*") if p.is_file() and not any(map(p.is_relative_to, working)))
         stored = {
             "format_version": STORE_FORMAT,
             "files": {path.relative_to(self.scratch).as_posix(): _checksum(path) for path in paths},
@@ -110,5 +110,10 @@ class Slot:
             "record": asdict(record),
         }
         write_json(self.scratch / _RECORD, stored)
-        shutil.rmtree(self.folder, ignore_errors=True)
-        self.scratch.replace(self.folder)
+
+        def publish() -> None:
+            for folder in (*working, self.folder):
+                shutil.rmtree(folder, ignore_errors=True)
+            self.scratch.replace(self.folder)
+
+        once_released(publish)

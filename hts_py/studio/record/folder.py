@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hts_py.corpus.names import AUDIO_SUFFIXES, is_safe_id
 from hts_py.errors import InputError
-from hts_py.files import read_bytes, read_text
+from hts_py.files import once_released, read_bytes, read_text
 
 FORMAT_VERSION = 1
 OWN = ".studio"  # hidden, so that it is not taken for a part of the corpus
@@ -52,7 +52,7 @@ class Folder:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            once_released(lambda: partial.replace(path))  # the page may be playing the old take
         except OSError as error:
             with suppress(OSError):
                 partial.unlink()
