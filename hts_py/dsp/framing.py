@@ -47,5 +47,8 @@ def frame(samples: Array, length: int, shift: int) -> Array:
 def periodogram(frames: Array) -> Array:
     """Power spectra (frames, bins) under a Hamming window of unit energy, so that white noise keeps its variance."""
     window = np.hamming(frames.shape[1])
-    spectrum = np.fft.rfft(frames * (window / np.linalg.norm(window)), next_power_of_two(len(window)))
-    return spectrum.real**2 + spectrum.imag**2
+    padded = np.zeros((len(frames), next_power_of_two(len(window))))
+    np.multiply(frames, window / np.linalg.norm(window), out=padded[:, : len(window)])
+    parts = np.fft.rfft(padded).view(np.float64)  # real and imaginary in turn
+    parts *= parts
+    return parts[:, ::2] + parts[:, 1::2]

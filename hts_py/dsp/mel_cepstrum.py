@@ -1,5 +1,7 @@
 """Maximum-likelihood mel-cepstral analysis (Fukada et al., 1992), by Newton's method on many frames at once."""
 
+from functools import cache
+
 import numpy as np
 
 from hts_py.compiling import kernel
@@ -15,38 +17,54 @@ _TOLERANCE = 2e-3  # convergence is quadratic, so a step this small leaves an er
 
 @kernel(fastmath={"contract"}, error_model="numpy")
 def _solve_toeplitz_plus_hankel(moments: Array, target: Array) -> Array:
-    """Solve (T + H) x = target for every column by Cholesky. Frames lie along the last axis, in SIMD lanes."""
+    """Solve (T + H) x = target for every column. Frames lie along the last axis, in SIMD lanes.
+
+    Entry (i, j) is moments[i - j] + moments[i + j], an inner product of cos(i w) and cos(j w). Those are Chebyshev
+    polynomials, so Gaussian elimination makes orthogonal polynomials of them, which obey a three-term recurrence
+    (the modified Chebyshev algorithm). Each eliminated row thus follows from the two before it, in linear time.
+    """
     size, frames = target.shape
     solution = np.empty_like(target)
-    lower = np.empty((size + 1, size, _LANES), target.dtype)  # the extra row carries the right-hand side
-    inverse = np.empty((size, _LANES), target.dtype)
-    total = np.empty(_LANES, target.dtype)
+    rows = np.empty((size, len(moments), _LANES), target.dtype)  # row k is 0 before column k, and is not stored there
+    x, inverse = np.empty((size, _LANES), target.dtype), np.empty((size, _LANES), target.dtype)
+    a, b = np.empty(_LANES, target.dtype), np.empty(_LANES, target.dtype)
     for start in range(0, frames, _LANES):
-        for i in range(size + 1):
-            for j in range(min(i + 1, size)):
-                if i < size:
-                    near, far = moments[i - j, start:], moments[i + j, start:]
-                    for lane in range(_LANES):
-                        total[lane] = near[lane] + far[lane]
-                else:
-                    near = target[j, start:]
-                    for lane in range(_LANES):
-                        total[lane] = near[lane]
-                for k in range(j):
-                    for lane in range(_LANES):
-                        total[lane] -= lower[i, k, lane] * lower[j, k, lane]
-                if i == j:
-                    for lane in range(_LANES):
-                        inverse[j, lane] = 1 / np.sqrt(total[lane])
-                for lane in range(_LANES):
-                    lower[i, j, lane] = total[lane] * inverse[j, lane]
-        for j in range(size - 1, -1, -1):
-            for k in range(j + 1, size):
-                for lane in range(_LANES):
-                    lower[size, j, lane] -= lower[k, j, lane] * lower[size, k, lane]
+        for j in range(len(moments)):
+            own = moments[j, start:]
             for lane in range(_LANES):
-                lower[size, j, lane] *= inverse[j, lane]
-                solution[j, start + lane] = lower[size, j, lane]
+                rows[0, j, lane] = own[lane] + own[lane]
+        for j in range(size):
+            own = target[j, start:]
+            for lane in range(_LANES):
+                x[j, lane] = own[lane]
+        for k in range(size):
+            for lane in range(_LANES):
+                inverse[k, lane] = 1 / rows[k, k, lane]
+                a[lane] = x[k, lane] * inverse[k, lane]
+            for j in range(k + 1, size):  # eliminate in the right-hand side
+                for lane in range(_LANES):
+                    x[j, lane] -= a[lane] * rows[k, j, lane]
+            if k == 0 and size > 1:  # cos(w) is the one polynomial that does not start with twice its forerunner
+                for j in range(1, len(moments) - 1):
+                    for lane in range(_LANES):
+                        shifted = (rows[0, j - 1, lane] + rows[0, j + 1, lane]) / 2
+                        rows[1, j, lane] = shifted - rows[0, 1, lane] * inverse[0, lane] * rows[0, j, lane]
+            elif k < size - 1:
+                for lane in range(_LANES):  # these two make the next row 0 in columns k - 1 and k
+                    b[lane] = (2 if k == 1 else 1) * rows[k, k, lane] * inverse[k - 1, lane]
+                    a[lane] = (rows[k, k + 1, lane] - b[lane] * rows[k - 1, k, lane]) * inverse[k, lane]
+                for j in range(k + 1, len(moments) - k - 1):
+                    for lane in range(_LANES):
+                        shifted = rows[k, j - 1, lane] + rows[k, j + 1, lane]
+                        rows[k + 1, j, lane] = shifted - a[lane] * rows[k, j, lane] - b[lane] * rows[k - 1, j, lane]
+        for k in range(size - 1, -1, -1):
+            for j in range(k + 1, size):
+                for lane in range(_LANES):
+                    x[k, lane] -= rows[k, j, lane] * x[j, lane]
+            own = solution[k, start:]
+            for lane in range(_LANES):
+                x[k, lane] *= inverse[k, lane]
+                own[lane] = x[k, lane]
     return solution
 
 
@@ -60,39 +78,51 @@ def spectral_bases(order: int, bins: int, alpha: float) -> tuple[Array, Array]:
     return 2 * cosines[: order + 1].T, cosines * circle_weights(bins)
 
 
-def _newton(log_power: Array, order: int, alpha: float, dtype: type[np.floating]) -> tuple[Array, Array]:
-    """Mel-cepstra (order + 1, frames) of log periodograms (bins, frames), and the frames that did not converge."""
-    bins, size = len(log_power), order + 1
-    to_log_power, to_moments = (basis.astype(dtype) for basis in spectral_bases(order, bins, alpha))
+@cache
+def _bases(order: int, bins: int, alpha: float, dtype: str) -> tuple[Array, ...]:
+    """`spectral_bases`, and the matrix from a log spectrum to its least-squares mel-cepstrum."""
+    bases = *spectral_bases(order, bins, alpha), cepstral_projection(order + 1, bins, alpha).T / 2
+    return tuple(np.ascontiguousarray(basis, dtype) for basis in bases)
+
+
+def _in_lanes(columns: Array) -> Array:
+    """With the last repeated, up to a multiple of the kernel's lanes."""
+    return columns[np.minimum(np.arange(-(-len(columns) // _LANES) * _LANES), len(columns) - 1)]
+
+
+def _newton(power: Array, order: int, alpha: float, dtype: str) -> tuple[Array, Array]:
+    """Mel-cepstra (frames, order + 1) of periodograms (frames, bins), and the frames that did not converge."""
+    size, active = order + 1, np.arange(len(power))
+    to_log_power, to_moments, from_log_power = _bases(order, power.shape[1], alpha, dtype)
     flat_moments = to_moments[:size].sum(axis=1, keepdims=True)
-    log_power = log_power.astype(dtype)
-    cepstra = (cepstral_projection(size, bins, alpha).T / 2).astype(dtype) @ log_power
-    active = np.arange(log_power.shape[1])
+    power = power.astype(dtype)
+    power += PERIODOGRAM_FLOOR
+    log_power = np.log(power)
+    cepstra = log_power @ from_log_power.T
     for _ in range(_MAX_STEPS):
-        lanes = np.resize(active, -(-len(active) // _LANES) * _LANES)
-        ratio = log_power.take(lanes, axis=1)
-        ratio -= to_log_power @ cepstra.take(lanes, axis=1)
-        moments = to_moments @ np.exp(ratio, out=ratio)
+        lanes = _in_lanes(active)
+        ratio = log_power.take(lanes, axis=0)
+        ratio -= cepstra.take(lanes, axis=0) @ to_log_power.T
+        moments = to_moments @ np.exp(ratio, out=ratio).T
         gain = moments[0].copy()  # c0 has a closed form, which saves Newton about one step
         moments /= gain
         step = _solve_toeplitz_plus_hankel(moments, moments[:size] - flat_moments)[:, : len(active)]
         largest = np.abs(step).max(axis=0)
         step /= np.maximum(largest, 1)
         step[0] += np.log(gain[: len(active)]) / 2
-        cepstra[:, active] += step
+        cepstra[active] += step.T
         active = active[largest > _TOLERANCE]
         if not len(active):
             break
-    return cepstra, np.union1d(active, np.flatnonzero(~np.isfinite(cepstra).all(axis=0)))
+    return cepstra, np.union1d(active, np.flatnonzero(~np.isfinite(cepstra).all(axis=1)))
 
 
 def fit_mel_cepstra(power: Array, *, order: int, alpha: float) -> Array:
     """Mel-cepstra (frames, order + 1) that maximise the Gaussian likelihood of periodograms (frames, bins)."""
-    log_power = np.ascontiguousarray(np.log(power + PERIODOGRAM_FLOOR).T)
     with np.errstate(all="ignore"):
-        cepstra, failed = _newton(log_power, order, alpha, np.float32)
+        cepstra, failed = _newton(power, order, alpha, "float32")
         if len(failed):  # pure tones and the like are too ill-conditioned for single precision
-            cepstra[:, failed], still = _newton(log_power[:, failed], order, alpha, np.float64)
-            hopeless = failed[still]
-            cepstra[:, hopeless] = cepstral_projection(order + 1, len(log_power), alpha).T @ log_power[:, hopeless] / 2
-    return cepstra.T
+            cepstra[failed], still = _newton(power[failed], order, alpha, "float64")
+            hopeless, projection = failed[still], cepstral_projection(order + 1, power.shape[1], alpha)
+            cepstra[hopeless] = np.log(power[hopeless] + PERIODOGRAM_FLOOR) @ projection / 2
+    return cepstra

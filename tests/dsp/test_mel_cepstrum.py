@@ -4,6 +4,7 @@ import pytest
 
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid, default_alpha, frame
+from hts_py.dsp.mel_cepstrum import _solve_toeplitz_plus_hankel
 from hts_py.dsp.warping import log_amplitude
 
 
@@ -29,6 +30,16 @@ def test_white_noise_keeps_its_level(random, envelope, coding):
     analysis = Analysis(Grid(16000, 80, 0.42), 400, 16, coding=coding, envelope=envelope)
     cepstra = analysis.mel_cepstra(analysis.spectrum(random.normal(0, 100, 16000), np.zeros(200)))
     assert np.sqrt(np.exp(2 * log_amplitude(cepstra, 0.42)).mean()) == pytest.approx(100, rel=0.1)
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 35])
+def test_newton_step_equals_a_dense_solution(random, size):
+    cosines = np.cos(np.outer(np.arange(2 * size - 1), np.linspace(0, np.pi, 129)))
+    moments, target = cosines @ random.lognormal(0, 2, (129, 128)), random.normal(size=(size, 128))
+    i, j = np.indices((size, size))
+    matrices = (moments[np.abs(i - j)] + moments[i + j]).transpose(2, 0, 1)
+    dense = np.linalg.solve(matrices, target.T[:, :, None])[:, :, 0]
+    np.testing.assert_allclose(_solve_toeplitz_plus_hankel(moments, target).T, dense, atol=1e-10)
 
 
 def test_alpha_follows_the_rate():
