@@ -19,7 +19,7 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.training.alignment import Alignment, Tying
 from hts_py.hmm.training.embedded import Aligner, Expectation, Mode, Parameters, expect, maximise
 from hts_py.hmm.training.schedule import Trainer
-from hts_py.hmm.training.statistics import tied_segment_statistics
+from hts_py.hmm.training.statistics import NewTable, tied_segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.types import DURATION, Array, Features
 
@@ -154,7 +154,7 @@ class SpeakerAdaptiveTrainer(Trainer):
             totals.append(total)
         return totals
 
-    def expectation(self, mode: Mode, *, untied: bool) -> Expectation:
+    def expectation(self, mode: Mode, *, untied: NewTable | None) -> Expectation:
         """Each speaker aligns with their own copy of the duration Gaussians, stretched to their tempo."""
         tempos = np.array([self.tempos.get(speaker, 1.0) for speaker in range(len(self.normalised.transforms))])
         shared, speakers = self.parameters.gaussians[DURATION], self.token_speakers()
@@ -165,10 +165,15 @@ class SpeakerAdaptiveTrainer(Trainer):
         result = expect(
             Aligner.of(parameters, mode, self.band), self.alignment, tying, self.map_function, untied=untied
         )
-        durations, scale = result.statistics[DURATION], tempos[speakers, None, None] if untied else stretch[:, None]
+        if untied:
+            durations, scale = np.array(result.untied[DURATION][0]), tempos[speakers, None]
+        else:
+            durations, scale = result.statistics[DURATION], stretch[:, None]
         _, _, sums, squares = self.parameters.layout.by_name[DURATION].split(durations)
         sums /= scale
         squares /= scale**2
-        if not untied:
+        if untied:
+            result = replace(result, untied={**result.untied, DURATION: [durations]})
+        else:
             result.statistics[DURATION] = durations.reshape(len(tempos), len(shared), -1).sum(axis=0)
         return replace(result, log_likelihoods=np.add(result.log_likelihoods, self._log_jacobians()).tolist())

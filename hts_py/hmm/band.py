@@ -11,9 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
+from hts_py.compiling import kernel
 from hts_py.types import Array
 
-_BLOCK = 24  # states that share one matrix product
+_BLOCK = 24  # states that share one rectangle
+_FAST = {"contract", "reassoc"}
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,52 @@ class Band:
         phone_start, phone_end = index // states * states, (index + states - 1) // states * states
         return cls.between(boundaries[phone_start], boundaries[phone_end], boundaries[-1])
 
+    def allows(self, states: slice, frames: slice) -> Array:
+        """(states, frames) of booleans, for a rectangle."""
+        times = np.arange(frames.start, frames.stop)
+        return (self.low[:-1][states, None] <= times) & (times < self.high[1:][states, None])
+
     @cached_property
-    def blocks(self) -> list[tuple[slice, slice]]:
-        """Rectangles that cover the band, each as its states and its frames."""
-        count = len(self.low) - 1
-        groups = [slice(start, min(start + _BLOCK, count)) for start in range(0, count, _BLOCK)]
-        return [(states, slice(int(self.low[states.start]), int(self.high[states.stop]))) for states in groups]
+    def offsets(self) -> Array:
+        """(states + 1,): where each state's frames begin, and the last one's end, when they are laid end to end."""
+        offsets = np.zeros(len(self.low), np.int64)
+        np.cumsum(self.high[1:] - self.low[:-1], out=offsets[1:])
+        return offsets
+
+
+@kernel(fastmath=_FAST)
+def _products(by_state: Array, by_frame: Array, low: Array, offsets: Array) -> Array:
+    values = np.empty(offsets[-1])
+    for j in range(len(by_state)):
+        frames, own = by_frame[low[j] :], values[offsets[j] : offsets[j + 1]]
+        last = len(own) - 1
+        for t in range(0, len(own), 4):  # four frames share each load of the state's row
+            u, v, w = min(t + 1, last), min(t + 2, last), min(t + 3, last)
+            a = b = c = d = 0.0
+            for i in range(by_state.shape[1]):
+                a += by_state[j, i] * frames[t, i]
+                b += by_state[j, i] * frames[u, i]
+                c += by_state[j, i] * frames[v, i]
+                d += by_state[j, i] * frames[w, i]
+            own[t], own[u], own[v], own[w] = a, b, c, d
+    return values
+
+
+@kernel(fastmath=_FAST)
+def _weighted_sums(values: Array, by_frame: Array, low: Array, offsets: Array) -> Array:
+    sums = np.zeros((len(low) - 1, by_frame.shape[1]))
+    for j in range(len(sums)):
+        for t in range(offsets[j + 1] - offsets[j]):
+            weight, frame = values[offsets[j] + t], low[j] + t
+            if weight != 0:  # a frame's occupancy lies in about two states
+                for i in range(by_frame.shape[1]):
+                    sums[j, i] += weight * by_frame[frame, i]
+    return sums
 
 
 @dataclass(frozen=True)
 class BandTable:
-    """A number for each state at each frame that a band allows it. The band's blocks lie end to end in `values`."""
+    """A number for each state at each frame that a band allows it. The states' rows lie end to end in `values`."""
 
     band: Band
     values: Array
@@ -61,34 +98,29 @@ class BandTable:
     @classmethod
     def fill(cls, band: Band, block: Callable[[slice, slice], Array]) -> "BandTable":
         """`block(states, frames)` gives the numbers of one rectangle, (states, frames)."""
-        parts = [block(states, frames).ravel() for states, frames in band.blocks]
+        parts, count = [], len(band.low) - 1
+        for start in range(0, count, _BLOCK):
+            states = slice(start, min(start + _BLOCK, count))
+            frames = slice(int(band.low[start]), int(band.high[states.stop]))
+            parts.append(block(states, frames)[band.allows(states, frames)])
         return cls(band, np.concatenate(parts, dtype=np.float64))
 
-    @property
-    def origins(self) -> Array:
-        """(states,): the number for state j at frame t is `values[origins[j] + t]`."""
-        origins, used = [], 0
-        for states, frames in self.band.blocks:
-            height, width = states.stop - states.start, frames.stop - frames.start
-            origins.append(used + np.arange(height) * width - frames.start)
-            used += height * width
-        return np.concatenate(origins)
-
-    def _blocks(self) -> list[tuple[slice, slice, Array]]:
-        blocks, used = [], 0
-        for states, frames in self.band.blocks:
-            height, width = states.stop - states.start, frames.stop - frames.start
-            blocks.append((states, frames, self.values[used : used + height * width].reshape(height, width)))
-            used += height * width
-        return blocks
+    @classmethod
+    def of_products(cls, band: Band, by_state: Array, by_frame: Array) -> "BandTable":
+        """The band's part of `by_state @ by_frame.T`, for matrices (states, width) and (frames, width)."""
+        if by_state.shape != (len(band.low) - 1, by_frame.shape[1]) or len(by_frame) != band.high[-1]:
+            raise ValueError(f"matrices {by_state.shape} and {by_frame.shape} do not fit the band")
+        return cls(band, _products(by_state, by_frame, band.low, band.offsets))
 
     def times(self, by_frame: Array) -> Array:
         """The product with a matrix (frames, width), as (states, width)."""
-        return np.vstack([block @ by_frame[frames] for _, frames, block in self._blocks()])
+        if len(by_frame) != self.band.high[-1]:
+            raise ValueError(f"a matrix {by_frame.shape} does not fit the band")
+        return _weighted_sums(self.values, by_frame, self.band.low, self.band.offsets)
 
     def dense(self) -> Array:
-        """(frames, states), with zeros outside the blocks."""
-        table = np.zeros((self.band.high[-1], len(self.band.high) - 1))
-        for states, frames, block in self._blocks():
-            table[frames, states] = block.T
-        return table
+        """(frames, states), with zeros outside the band."""
+        allowed = self.band.allows(slice(0, len(self.band.low) - 1), slice(0, self.band.high[-1]))
+        table = np.zeros(allowed.shape)
+        table[allowed] = self.values
+        return table.T

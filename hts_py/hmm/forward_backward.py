@@ -21,6 +21,8 @@ from hts_py.hmm.band import Band, BandTable
 from hts_py.types import Array
 
 _NEGLIGIBLE = 25.0  # nats below the best term of a sum
+_RANGE = 350.0  # nats below the largest factor; a product of two such is still a normal number
+_LEAST_SUM = float(np.exp(_NEGLIGIBLE - _RANGE))
 _NO_MASS = 1e-12
 _FAST = {"contract", "reassoc", "nnan"}
 
@@ -43,98 +45,139 @@ class Posterior:
     high_mass: Array
 
 
-@kernel(fastmath=_FAST, inline="always")
-def _running_sum(scores: Array, origin: int, frames: int, running: Array) -> None:
-    """So that the score of a stay from frame `start` to `end` is `running[end] - running[start]`."""
-    running[0] = 0.0
-    for t in range(frames):
-        running[t + 1] = running[t] + scores[origin + t]
+@kernel(fastmath=_FAST)
+def _log_factors(
+    forward: Array, scores: Array, mean: float, variance: float, running: Array, entering: Array, staying: Array
+) -> None:
+    """Fill the last three arrays for one state, whose `scores` run from its earliest start to its latest end.
 
-
-@kernel(fastmath=_FAST, inline="always")
-def _weigh_starts(
-    forward: Array, running: Array, end: int, starts: int, mean: float, variance: float, best_only: bool, terms: Array
-) -> tuple[float, float]:
-    """Fill `terms` with the terms of alpha_j(end), relative to the largest. Returns its log, and their sum.
-
-    Factors that are the same for every start are left out.
+    The log of a term of alpha_j(end) is then `entering[start] + staying[span - end + start] + running[end]`, less the
+    duration's normaliser. `staying` goes from the longest stay down, so that both are read in the same direction.
     """
-    half_precision = 0.5 / variance
-    for start in range(starts):
-        terms[start] = forward[start] - running[start] - half_precision * (end - start - mean) ** 2
-    best = np.argmax(terms[:starts])
-    top, total = terms[best], 0.0
-    for start in range(starts):
-        if start == best or (not best_only and terms[start] > top - _NEGLIGIBLE):
-            terms[start] = np.exp(terms[start] - top)
-            total += terms[start]
-        else:
-            terms[start] = 0.0
-    return top, total
+    span, total = len(scores), 0.0
+    running[0] = 0.0
+    for t in range(span):
+        total += scores[t]
+        running[t + 1] = total
+    for start in range(len(forward)):
+        entering[start] = forward[start] - running[start]
+    for i in range(span):
+        staying[i] = -0.5 / variance * (span - i - mean) ** 2
 
 
 @kernel(fastmath=_FAST)
+def _exponentiate(logs: Array, count: int, factors: Array) -> float:
+    """Fill `factors` with the first `count` of `logs` as plain numbers, relative to the largest. Returns its log."""
+    top = logs[0]
+    for i in range(count):
+        top = max(top, logs[i])
+    for i in range(count):
+        factors[i] = np.exp(logs[i] - top) if logs[i] > top - _RANGE else 0.0
+    return top
+
+
+@kernel(fastmath=_FAST)
+def _terms_from_logs(
+    entering: Array, staying: Array, starts: int, best_only: bool, terms: Array
+) -> tuple[float, float]:
+    """Fill `terms` with those of alpha_j(end), relative to the largest. Returns its log, and their sum."""
+    best, top = 0, entering[0] + staying[0]
+    for start in range(starts):
+        terms[start] = entering[start] + staying[start]
+        if terms[start] > top:
+            best, top = start, terms[start]
+    total = 1.0
+    for start in range(starts):
+        counts = start != best and not best_only and terms[start] > top - _NEGLIGIBLE
+        terms[start] = np.exp(terms[start] - top) if counts else 0.0
+        total += terms[start]
+    terms[best] = 1.0
+    return top, total
+
+
+@kernel(fastmath=_FAST, error_model="numpy")
 def _recursions(
-    scores: Array, origins: Array, low: Array, high: Array, mean: Array, variance: Array, best_only: bool
+    scores: Array, offsets: Array, low: Array, high: Array, mean: Array, variance: Array, best_only: bool
 ) -> tuple[float, Array, Array, Array]:
     """The log-likelihood, the occupancies laid out as `scores`, the durations' moments and the boundaries' posterior.
 
     In `forward` and `posterior`, entry (j, k) is about boundary j lying at frame `low[j] + k`. Within a state,
     frames count from its earliest start.
-    """
-    states, widest = len(mean), (high - low).max() + 1
-    forward, posterior = np.empty((states + 1, widest)), np.zeros((states + 1, widest))
-    running, terms = np.empty((high[1:] - low[:-1]).max() + 1), np.empty(widest)
 
-    forward[0, 0] = 0.0
+    A term of alpha_j(end) is a factor for its start times one for its duration. So each factor is exponentiated once,
+    and the sum is a plain dot product. Only a sum so small that it may have lost a term is taken again from the logs.
+    """
+    states, widest, longest = len(mean), 1, 1
     for j in range(states):
-        _running_sum(scores, origins[j] + low[j], high[j + 1] - low[j], running)
+        widest, longest = max(widest, high[j + 1] - low[j + 1] + 1), max(longest, high[j + 1] - low[j] + 1)
+    forward, posterior = np.zeros((states + 1, widest)), np.zeros((states + 1, widest))
+    running, log_entering, log_staying = np.zeros(longest), np.zeros(longest), np.zeros(longest)
+    entering, staying, terms = np.zeros((states, widest)), np.zeros((states, longest)), np.zeros(longest)
+
+    for j in range(states):
+        first, span, choices = offsets[j], high[j + 1] - low[j], high[j] - low[j] + 1
+        own = scores[first : first + span]
+        _log_factors(forward[j, :choices], own, mean[j], variance[j], running, log_entering, log_staying)
+        scale = 0.0
+        if not best_only:  # else the factors stay 0, which sends every sum to the logs
+            scale = _exponentiate(log_entering, choices, entering[j]) + _exponentiate(log_staying, span, staying[j])
         normaliser = -0.5 * np.log(2 * np.pi * variance[j])
         for k in range(high[j + 1] - low[j + 1] + 1):
             end = low[j + 1] + k - low[j]
-            starts = min(high[j] - low[j] + 1, end)
-            top, total = _weigh_starts(forward[j], running, end, starts, mean[j], variance[j], best_only, terms)
+            starts, stays = min(choices, end), staying[j, span - end :]
+            top, total = scale, 0.0
+            for start in range(starts):
+                total += entering[j, start] * stays[start]
+            if total < _LEAST_SUM:
+                top, total = _terms_from_logs(log_entering, log_staying[span - end :], starts, best_only, terms)
             forward[j + 1, k] = top + np.log(total) + running[end] + normaliser
 
     # No backward variable is needed: each boundary's posterior is shared among the starts that lead to it, in
     # proportion to their forward terms. Most ends have none to share, and are skipped.
-    occupancy, moments = np.zeros_like(scores), np.zeros((states, 2))
-    flow = np.empty_like(running)  # the probability of entering the state at each frame, less that of leaving it
+    occupancy, moments = np.zeros(len(scores)), np.zeros((states, 2))
     posterior[states, 0] = 1.0
     for j in range(states - 1, -1, -1):
-        span = high[j + 1] - low[j]
-        _running_sum(scores, origins[j] + low[j], span, running)
-        flow[: span + 1] = 0.0
+        first, span, choices = offsets[j], high[j + 1] - low[j], high[j] - low[j] + 1
+        own = scores[first : first + span]
+        _log_factors(forward[j, :choices], own, mean[j], variance[j], running, log_entering, log_staying)
+        length, square = 0.0, 0.0
         for k in range(high[j + 1] - low[j + 1] + 1):
             if posterior[j + 1, k] < _NO_MASS:
+                posterior[j + 1, k] = 0.0
                 continue
             end = low[j + 1] + k - low[j]
-            starts = min(high[j] - low[j] + 1, end)
-            total = _weigh_starts(forward[j], running, end, starts, mean[j], variance[j], best_only, terms)[1]
+            starts, stays, total = min(choices, end), staying[j, span - end :], 0.0
             for start in range(starts):
-                share = posterior[j + 1, k] * terms[start] / total
+                terms[start] = entering[j, start] * stays[start]
+                total += terms[start]
+            if total < _LEAST_SUM:
+                total = _terms_from_logs(log_entering, log_staying[span - end :], starts, best_only, terms)[1]
+            mass = posterior[j + 1, k] / total
+            for start in range(starts):
+                share = mass * terms[start]
                 posterior[j, start] += share
-                flow[start] += share
-                moments[j, 0] += share * (end - start)
-                moments[j, 1] += share * (end - start) ** 2
-            flow[end] -= posterior[j + 1, k]
-        inside = 0.0
+                length += share * (end - start)
+                square += share * (end - start) ** 2
+        moments[j, 0], moments[j, 1] = length, square
+        inside, earliest_end = 0.0, low[j + 1] - low[j]  # the probability of having entered, less that of having left
         for t in range(span):
-            inside += flow[t]
-            occupancy[origins[j] + low[j] + t] = inside if inside > _NO_MASS else 0.0
+            inside += (posterior[j, t] if t < choices else 0.0) - (
+                posterior[j + 1, t - earliest_end] if t >= earliest_end else 0.0
+            )
+            occupancy[first + t] = inside if inside > _NO_MASS else 0.0
     return forward[states, 0], occupancy, moments, posterior
 
 
 def gaussian_scores(statistics: Array, natural_parameters: Array, band: Band) -> BandTable:
     """log b_j(t) for all streams in one product, from statistics (frames, width) and parameters (states, width)."""
-    return BandTable.fill(band, lambda states, frames: natural_parameters[states] @ statistics[frames].T)
+    return BandTable.of_products(band, natural_parameters, statistics)
 
 
 def forward_backward(scores: BandTable, durations: Durations, *, best_only: bool = False) -> Posterior:
     """The posterior over the paths in the scores' band. Scores must be finite. `best_only` makes this Viterbi's."""
     band = scores.band
     total, occupancy, moments, mass = _recursions(
-        scores.values, scores.origins, band.low, band.high, durations.mean, durations.variance, best_only
+        scores.values, band.offsets, band.low, band.high, durations.mean, durations.variance, best_only
     )
     # Every state lasts a frame or more on every path, so expected boundaries still rise after rounding.
     index = np.arange(len(band.low))

@@ -12,8 +12,8 @@ import numpy as np
 from hts_py.hmm.streams import Stream
 from hts_py.types import Array
 
-_WEIGHT_FLOOR = 1e-5
-_LEAST_OCCUPANCY = 1e-3
+WEIGHT_FLOOR = 1e-5
+LEAST_OCCUPANCY = 1e-3
 _LEAST_VARIANCE = 1e-12
 _LOG_2PI = float(np.log(2 * np.pi))
 
@@ -56,7 +56,7 @@ class Estimator:
     def from_totals(cls, stream: Stream, totals: Array, floor_scale: float, least: float = 0.0) -> "Estimator":
         """Floor variances at `floor_scale` times those of the whole data, and at `least`."""
         _, _, sums, squares = stream.split(totals)
-        counts = np.maximum(stream.counts(totals), _LEAST_OCCUPANCY)
+        counts = np.maximum(stream.counts(totals), LEAST_OCCUPANCY)
         mean = sums / counts
         least = max(least, _LEAST_VARIANCE)
         variance = np.maximum(squares / counts - mean**2, least)
@@ -66,27 +66,11 @@ class Estimator:
         """From statistics (count, width)."""
         occupancy, voiced, sums, squares = self.stream.split(statistics)
         counts = self.stream.counts(statistics)
-        seen, counts = counts > _LEAST_OCCUPANCY, np.maximum(counts, _LEAST_OCCUPANCY)
+        seen, counts = counts > LEAST_OCCUPANCY, np.maximum(counts, LEAST_OCCUPANCY)
         mean = np.where(seen, sums / counts, self.global_mean)
         variance = np.where(seen, np.maximum(squares / counts - mean**2, self.floor), self.global_variance)
-        weight = np.where(occupancy > _LEAST_OCCUPANCY, voiced / np.maximum(occupancy, _LEAST_OCCUPANCY), 0.5)
-        return Gaussians(mean, variance, np.clip(weight, _WEIGHT_FLOOR, 1 - _WEIGHT_FLOOR))
-
-    def cluster_score(self, statistics: Array) -> Array:
-        """Each cluster's log-likelihood under its own Gaussian, less the terms that no split can change.
-
-        From statistics (clusters, width), this is -occupancy / 2 * sum(log variance), plus the voicing's own terms.
-        """
-        occupancy, voiced, sums, squares = self.stream.split(statistics)
-        counts = np.maximum(self.stream.counts(statistics), 0)
-        inverse = 1 / np.maximum(counts, _LEAST_OCCUPANCY)
-        variance = (squares - sums * sums * inverse) * inverse
-        log_variance = np.log(np.maximum(variance, self.floor, out=variance), out=variance)
-        if not self.stream.multi_space:
-            return -0.5 * counts[:, 0] * log_variance.sum(axis=1)
-        weight = np.clip(voiced / np.maximum(occupancy, _LEAST_OCCUPANCY), _WEIGHT_FLOOR, 1 - _WEIGHT_FLOOR)
-        voicing = voiced * np.log(weight) + (occupancy - voiced) * np.log1p(-weight)
-        return voicing.sum(axis=1) - 0.5 * (counts * log_variance).sum(axis=1)
+        weight = np.where(occupancy > LEAST_OCCUPANCY, voiced / np.maximum(occupancy, LEAST_OCCUPANCY), 0.5)
+        return Gaussians(mean, variance, np.clip(weight, WEIGHT_FLOOR, 1 - WEIGHT_FLOOR))
 
 
 def sum_by_group(rows: Array, groups: Array, count: int) -> Array:

@@ -23,7 +23,14 @@ from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.models import SPEAKING, load_model, save_model
 from hts_py.stages.records.monophones import Monophones
-from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment, realigned
+from hts_py.stages.records.segmentation import (
+    Segment,
+    Segmentation,
+    all_contexts,
+    as_alignment,
+    contexts_in_parts,
+    realigned,
+)
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
 from hts_py.types import SPECTRUM, Array
@@ -39,7 +46,8 @@ def _align(
     if isinstance(model, Monophones):
         parameters, tying = model.for_contexts(all_contexts(segments))
     else:
-        parameters, tying = alignment_parameters(model, model.answer(all_contexts(segments), context.map))
+        parts = [alignment_parameters(model, model.answer(part, context.map)) for part in contexts_in_parts(segments)]
+        parameters, tying = parts[0][0], {name: np.vstack([own[name] for _, own in parts]) for name in parts[0][1]}
     result = expect(Aligner.of(parameters, "viterbi", band), as_alignment(segments, store), tying, context.map)
     return realigned(segments, result.boundaries)
 

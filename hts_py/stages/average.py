@@ -28,7 +28,7 @@ def run(context: Context) -> None:
         trainer.reestimate(f"speaker-adaptive monophones {number},", 1)
     answers, stoppings = work.answers(), work.stoppings(min(context.config.average.min_speakers, heard))
     for number in range(1, settings.rounds + 1):
-        forests = trainer.untie_and_cluster(answers, stoppings, trainer.token_speakers())
+        forests = work.untie_and_cluster(trainer, answers, stoppings, trainer.token_speakers())
         trainer.adapt_speakers()
         trainer.reestimate(f"clustering {number},", settings.passes)
     trainer.centre_on_speakers()

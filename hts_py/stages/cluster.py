@@ -9,6 +9,6 @@ def run(context: Context) -> None:
     settings, work = context.config.cluster, FullContext.load(context)
     trainer, answers = work.trainer(FeatureStore(context.inputs["features"])), work.answers()
     for number in range(1, settings.rounds + 1):
-        forests = trainer.untie_and_cluster(answers, work.stoppings())
+        forests = work.untie_and_cluster(trainer, answers, work.stoppings())
         trainer.reestimate(f"clustering {number},", settings.passes)
     work.save(trainer, forests)

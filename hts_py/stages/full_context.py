@@ -1,12 +1,15 @@
 """What the cluster and average stages share: from monophones to full-context models with trees."""
 
+import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training.alignment import monophone_tying
+from hts_py.hmm.training.answer_table import AnswerTable
 from hts_py.hmm.training.clustering import Stopping
 from hts_py.hmm.training.schedule import Trainer
 from hts_py.hmm.trees import Forest, TiedStream
@@ -14,7 +17,8 @@ from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.models import save_model
 from hts_py.stages.records.monophones import Monophones
-from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
+from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, contexts_in_parts, realigned
+from hts_py.stages.records.tables import TableFile
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
 from hts_py.types import DURATION, Array
@@ -44,10 +48,19 @@ class FullContext:
             self.context.map,
         )
 
-    def answers(self) -> Array:
-        """(tokens, questions) of booleans."""
+    def answers(self) -> AnswerTable:
         matcher = Matcher([question.patterns for question in self.monophones.questions])
-        return matcher.in_parallel(all_contexts(self.segmentation.training), self.context.map)
+        parts = contexts_in_parts(self.segmentation.training)
+        return AnswerTable.of(matcher.in_parallel(part, self.context.map) for part in parts)
+
+    def untie_and_cluster(
+        self, trainer: Trainer, answers: AnswerTable, stoppings: Mapping[str, Stopping], speakers: Array | None = None
+    ) -> dict[str, Forest]:
+        """Every context's statistics wait on disk, and only the state whose tree is growing has them in memory."""
+        folder = self.context.temporary()
+        forests = trainer.untie_and_cluster(answers, stoppings, partial(TableFile.create, folder), speakers)
+        shutil.rmtree(folder, ignore_errors=True)
+        return forests
 
     def stoppings(self, min_speakers: int = 0) -> dict[str, Stopping]:
         trees = {name: getattr(self.context.config.cluster, name) for name in self.monophones.parameters.layout.by_name}

@@ -14,11 +14,19 @@ from hts_py.hmm.training.alignment import spread_states
 from hts_py.hmm.training.flat_start import _forward_backward
 
 
-@given(st.integers(1, 5), st.integers(0, 6), st.integers(0, 9), st.booleans(), st.integers(0, 99))
-def test_equals_enumeration_of_every_path(states, spare, width, best_only, seed):
+@given(
+    st.integers(1, 5),
+    st.integers(0, 6),
+    st.integers(0, 9),
+    st.booleans(),
+    st.sampled_from([1, 300]),
+    st.integers(0, 99),
+)
+def test_equals_enumeration_of_every_path(states, spare, width, best_only, scale, seed):
+    """At the large scale, sums underflow and must be taken from the logs."""
     random, frames = np.random.default_rng(seed), states + spare
-    observed, parameters = random.normal(size=(frames, 3)), random.normal(size=(states, 3))
-    mean, variance = random.uniform(1, 3, states), random.uniform(0.5, 3, states)
+    observed, parameters = random.normal(0, scale, (frames, 3)), random.normal(size=(states, 3))
+    mean, variance = random.uniform(1, 3, states), random.uniform(0.5, 3, states) / scale
     guess = spread_states(np.array([frames]), frames, states)
     paths = np.array([[0, *inner, frames] for inner in combinations(range(1, frames), states - 1)])
     paths = paths[np.abs(paths - guess).max(axis=1) <= width]
@@ -38,6 +46,20 @@ def test_equals_enumeration_of_every_path(states, spare, width, best_only, seed)
         result.duration_moments.T, [weights @ np.diff(paths), weights @ np.diff(paths) ** 2], atol=1e-7
     )
     assert np.abs(result.boundaries - weights @ paths).max() <= 0.5 + 1e-9
+
+
+@given(st.integers(1, 60), st.integers(0, 90), st.integers(0, 12), st.integers(1, 40), st.integers(0, 99))
+def test_band_tables_equal_dense_algebra(states, spare, width, columns, seed):
+    random, frames = np.random.default_rng(seed), states + spare
+    band = Band.around(spread_states(np.sort(random.uniform(0, frames, states)), frames, 1), width)
+    by_state, by_frame = random.normal(size=(states, columns)), random.normal(size=(frames, columns))
+    dense = by_frame @ by_state.T
+    for state in range(states):
+        dense[: band.low[state], state] = dense[band.high[state + 1] :, state] = 0
+    filled = BandTable.fill(band, lambda which, when: by_state[which] @ by_frame[when].T)
+    for table in (filled, BandTable.of_products(band, by_state, by_frame)):
+        np.testing.assert_allclose(table.dense(), dense, atol=1e-10)
+        np.testing.assert_allclose(table.times(by_frame), dense.T @ by_frame, atol=1e-9)
 
 
 def test_band_widens_until_it_holds_the_path_across_many_blocks():

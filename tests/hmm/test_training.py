@@ -1,13 +1,21 @@
+from functools import partial
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.stats import norm
 
 from hts_py.hmm.gaussians import Estimator, Gaussians
 from hts_py.hmm.streams import Layout, Stream
 from hts_py.hmm.training.alignment import Alignment, monophone_tying, spread_states
+from hts_py.hmm.training.answer_table import AnswerTable
 from hts_py.hmm.training.clustering import Stopping, grow_tree
+from hts_py.hmm.training.frame_statistics import frame_statistics
 from hts_py.hmm.training.schedule import Trainer
+from hts_py.hmm.training.statistics import segment_statistics
 from hts_py.hmm.windows import STANDARD_WINDOWS
+from hts_py.stages.records.tables import TableFile
 
 
 def test_multi_space_density_equals_its_definition(random):
@@ -20,6 +28,16 @@ def test_multi_space_density_equals_its_definition(random):
     np.testing.assert_allclose(
         scores[:3], [np.log(1 - weight).sum(), onset + np.log(1 - weight[1:]).sum(), voiced.sum()]
     )
+
+
+@given(st.integers(1, 12), st.integers(1, 20), st.integers(0, 99))
+def test_compiled_statistics_equal_the_plain_ones(frames, size, seed):
+    random = np.random.default_rng(seed)
+    wide = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (1.0, -2.0, 1.0))
+    layout = Layout((Stream("f0", 2, STANDARD_WINDOWS, multi_space=True), Stream("x", size, wide), Stream("y", 1)), 3)
+    features = {stream.name: random.normal(size=(frames, stream.size)).astype(np.float32) for stream in layout.streams}
+    features["f0"][random.random(frames) < 0.3] = np.nan
+    np.testing.assert_allclose(frame_statistics(layout, features), layout.statistics(features), atol=1e-12)
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +77,38 @@ def test_training_recovers_a_known_model(trained):
     np.testing.assert_allclose(duration.mean.ravel(), truth["length"], atol=0.3)
 
 
+def test_untied_statistics_on_disk_pool_to_the_tied_ones(trained, tmp_path):
+    trainer = trained[0]
+    tied = trainer.expectation("embedded", untied=None).statistics
+    untied = trainer.expectation("embedded", untied=partial(TableFile.create, tmp_path)).untied
+    for name, expected in tied.items():
+        pooled = np.zeros_like(expected)
+        np.add.at(pooled, trainer.tying[name].T, np.array([np.asarray(state) for state in untied[name]]))
+        np.testing.assert_allclose(pooled, expected, rtol=1e-5, atol=1e-4)
+    assert len(list(tmp_path.iterdir())) == 3 + 3 + 1
+
+
+def test_segment_statistics_sum_each_state_s_frames(trained):
+    alignment = trained[0].alignment
+    untied = segment_statistics(trained[0].parameters.layout, alignment, map)
+    start, end = alignment.boundaries[100][4 * 3 + 1 :][:2]
+    frames = alignment.observations[100]["x"][start:end]
+    expected = [end - start, *frames.sum(axis=0), *(frames**2).sum(axis=0)]
+    np.testing.assert_allclose(untied["x"][1, 100 * 6 + 4], expected, rtol=1e-6)
+
+
+def test_clusters_hold_the_leaves_and_sums_that_their_tree_gives(random):
+    answers, _, statistics, estimator = contexts(random, 0.3)
+    clusters = grow_tree(AnswerTable.of([answers]), statistics, estimator, Stopping(0.1))
+    leaves = clusters.tree.leaves(answers)[:, 0]
+    np.testing.assert_array_equal(clusters.leaves, leaves)
+    np.testing.assert_allclose(clusters.statistics, np.eye(leaves.max() + 1)[leaves].T @ statistics, atol=1e-9)
+
+
+def tree_of(answers, *arguments):
+    return grow_tree(AnswerTable.of([answers]), *arguments).tree
+
+
 def contexts(random, effect):
     answers = random.random((600, 12)) < 0.5
     values = random.normal(size=(600, 2)) + effect * (answers[:, 3] + 2 * (answers[:, 3] & answers[:, 7]))[:, None]
@@ -68,7 +118,7 @@ def contexts(random, effect):
 
 def test_mdl_finds_the_true_tree_and_no_more(random):
     answers, _, statistics, estimator = contexts(random, 3)
-    tree = grow_tree(answers, statistics, estimator, Stopping())
+    tree = tree_of(answers, statistics, estimator, Stopping())
     assert tree.nodes[:, 0].tolist() == [3, 7]
     assert len(set(zip(tree.leaves(answers)[:, 0], answers[:, 3], answers[:, 3] & answers[:, 7], strict=True))) == 3
 
@@ -76,13 +126,13 @@ def test_mdl_finds_the_true_tree_and_no_more(random):
 def test_a_shared_tree_does_not_set_one_speaker_apart(random):
     answers, _, statistics, estimator = contexts(random, 3)
     speakers = np.where(answers[:, 3] & answers[:, 7], 0, random.integers(3, size=len(answers)))
-    tree = grow_tree(answers, statistics, estimator, Stopping(min_speakers=2), speakers)
+    tree = tree_of(answers, statistics, estimator, Stopping(min_speakers=2), speakers)
     assert tree.nodes[:, 0].tolist() == [3]
 
 
 def test_every_split_is_the_best_by_direct_calculation(random):
     answers, values, statistics, estimator = contexts(random, 0.3)
-    tree = grow_tree(answers, statistics, estimator, Stopping(mdl_factor=0.1, min_occupancy=25))
+    tree = tree_of(answers, statistics, estimator, Stopping(mdl_factor=0.1, min_occupancy=25))
 
     def score(rows):
         return (
@@ -101,7 +151,7 @@ def test_every_split_is_the_best_by_direct_calculation(random):
             )
             pending += [(no, rows & ~answers[:, question]), (yes, rows & answers[:, question])]
     assert len(tree.nodes) > 8
-    assert grow_tree(answers, statistics, estimator, Stopping(0, 1, max_leaves=5)).leaf_counts.tolist() == [5]
+    assert tree_of(answers, statistics, estimator, Stopping(0, 1, max_leaves=5)).leaf_counts.tolist() == [5]
 
 
 @pytest.mark.parametrize(("margin", "splits"), [(0.99, 1), (1.01, 0)])
@@ -111,4 +161,4 @@ def test_mdl_stops_where_a_split_no_longer_pays_for_its_parameters(random, margi
     yes, no, whole = (norm.logpdf(rows, rows.mean(0), rows.std(0)).sum() for rows in groups)
     price = 4 / 2 * np.log(600)  # two means and two variances
     stopping = Stopping(mdl_factor=margin * (yes + no - whole) / price)
-    assert len(grow_tree(answers[:, 3:4], statistics, estimator, stopping).nodes) == splits
+    assert len(tree_of(answers[:, 3:4], statistics, estimator, stopping).nodes) == splits

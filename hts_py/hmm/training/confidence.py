@@ -59,9 +59,9 @@ class _Judge:
         scatter = np.maximum(squares - sums * mean, 0)
         shared = scatter.sum(axis=0) / occupancy.sum() + 1e-10
         variance = (scatter + _PRIOR_FRAMES * shared) / (occupancy + _PRIOR_FRAMES)
-        scores = statistics[judged] @ Gaussians(mean, variance, mean[:, :0]).natural_parameters(stream).T
-        by_phone = scores.reshape(-1, self.phones, self.states).max(axis=2)
-        return float(np.mean(by_phone[:, known].max(axis=1) - by_phone[np.arange(len(by_phone)), phones[judged]]))
+        scores = Gaussians(mean, variance, mean[:, :0]).natural_parameters(stream) @ statistics[judged].T
+        by_phone = scores.reshape(self.phones, self.states, -1).max(axis=1)  # (phones, frames)
+        return float(np.mean(by_phone[known].max(axis=0) - by_phone[phones[judged], np.arange(by_phone.shape[1])]))
 
     def misfits(self, totals: Array, jobs: Sequence[Job]) -> list[float]:
         return [self._misfit(totals, job) for job in jobs]

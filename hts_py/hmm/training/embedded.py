@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Literal
 
@@ -16,7 +16,8 @@ from hts_py.hmm.gaussians import Estimator, Gaussians
 from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Tying
-from hts_py.hmm.training.statistics import Statistics, tie
+from hts_py.hmm.training.frame_statistics import frame_statistics
+from hts_py.hmm.training.statistics import NewTable, Statistics, Untied, add_tokens, join_tokens, no_statistics
 from hts_py.types import DURATION, Array, MapFunction
 
 # Forward-backward with the phone boundaries fixed; with all boundaries free; or the best path alone.
@@ -75,8 +76,9 @@ class Aligner:
 @dataclass(frozen=True)
 class Expectation:
     boundaries: list[Array]  # of each utterance
-    statistics: Statistics
+    statistics: Statistics  # by Gaussian
     log_likelihoods: list[float]  # of each utterance
+    untied: Untied = field(default_factory=dict)  # by token, if that was asked for in place of `statistics`
 
     @property
     def per_frame(self) -> float:
@@ -84,38 +86,43 @@ class Expectation:
 
 
 def _expect_chunk(aligner: Aligner, untied: bool, chunk: tuple[Alignment, Tying]) -> Expectation:
-    alignment, tying = chunk
-    sums, moments, boundaries, log_likelihoods = [], [], [], []
+    (alignment, tying), layout = chunk, aligner.layout
+    tied, by_token = {} if untied else no_statistics(layout, aligner.counts), []
+    boundaries, log_likelihoods = [], []
     for features, guess, own_tying in alignment.one_by_one(tying):
-        statistics = aligner.layout.statistics(features)
+        statistics = frame_statistics(layout, features)
         posterior = aligner.align(statistics, guess, own_tying)
-        sums.append(posterior.occupancy.times(statistics))
-        moments.append(posterior.duration_moments)
+        by_phone = layout.by_phone(posterior.occupancy.times(statistics), posterior.duration_moments)
+        if untied:
+            by_token.append(by_phone)
+        else:
+            add_tokens(tied, by_phone, own_tying)
         boundaries.append(posterior.boundaries)
         log_likelihoods.append(posterior.log_likelihood)
-    by_token = aligner.layout.by_phone(np.vstack(sums), np.vstack(moments))
-    if untied:  # in single precision, because these are what bounds the memory of training
-        return Expectation(boundaries, {n: part.astype(np.float32) for n, part in by_token.items()}, log_likelihoods)
-    return Expectation(boundaries, tie(by_token, tying, aligner.counts), log_likelihoods)
+    return Expectation(boundaries, tied, log_likelihoods, join_tokens(by_token) if untied else {})
 
 
 def expect(
-    aligner: Aligner, alignment: Alignment, tying: Tying, map_function: MapFunction, *, untied: bool = False
+    aligner: Aligner, alignment: Alignment, tying: Tying, map_function: MapFunction, *, untied: NewTable | None = None
 ) -> Expectation:
-    """Align every utterance, and sum its frames' statistics weighted by occupancy: by Gaussian, or else by token."""
-    totals: Statistics = {}
-    for name, stream in aligner.layout.by_name.items():
-        rows = tying[name].shape if untied else (aligner.counts[name],)
-        totals[name] = np.zeros((*rows, stream.width), np.float32 if untied else np.float64)
+    """Align every utterance, and sum its frames' statistics, weighted by occupancy, for each Gaussian.
+
+    With `untied`, they are summed for each token instead, and go into tables that it makes: an hour's take 190 MB.
+    """
+    streams = aligner.layout.by_name
+    tied = {} if untied else no_statistics(aligner.layout, aligner.counts)
+    tables = {n: [untied(s.width) for _ in range(tying[n].shape[1])] for n, s in streams.items()} if untied else {}
     boundaries: list[Array] = []
     log_likelihoods: list[float] = []
-    results = map_function(partial(_expect_chunk, aligner, untied), alignment.in_chunks(tying))
-    for result, chunk in zip(results, alignment.chunks(), strict=True):
+    for result in map_function(partial(_expect_chunk, aligner, bool(untied)), alignment.in_chunks(tying)):
         for name, part in result.statistics.items():
-            totals[name][alignment.tokens(chunk) if untied else slice(None)] += part
+            tied[name] += part
+        for name, by_state in result.untied.items():
+            for table, rows in zip(tables[name], by_state, strict=True):
+                table.append(np.asarray(rows))
         boundaries += result.boundaries
         log_likelihoods += result.log_likelihoods
-    return Expectation(boundaries, totals, log_likelihoods)
+    return Expectation(boundaries, tied, log_likelihoods, tables)
 
 
 def maximise(estimators: Mapping[str, Estimator], statistics: Statistics) -> dict[str, Gaussians]:

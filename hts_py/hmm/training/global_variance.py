@@ -6,6 +6,7 @@ import numpy as np
 
 from hts_py.hmm.gaussians import Estimator, sum_by_group
 from hts_py.hmm.streams import Stream
+from hts_py.hmm.training.answer_table import AnswerTable
 from hts_py.hmm.training.clustering import Stopping, grow_tree
 from hts_py.hmm.trees import TiedStream
 from hts_py.types import Array
@@ -45,6 +46,7 @@ def train_global_variance(
     stream = Stream(name, variances.shape[1])
     statistics = stream.statistics(variances[usable])
     estimator = Estimator.from_totals(stream, statistics.sum(axis=0), floor_scale)
-    tree = grow_tree(answers[usable], statistics, estimator, stopping)
-    pooled = sum_by_group(statistics, tree.leaves(answers[usable])[:, 0], int(tree.leaf_counts[0]))
-    return TiedStream(stream, tree, estimator.estimate(pooled))
+    # Single precision, like the other trees, so that one compiled kernel serves all.
+    clusters = grow_tree(AnswerTable.of([answers[usable]]), statistics.astype(np.float32), estimator, stopping)
+    pooled = sum_by_group(statistics, clusters.leaves, len(clusters.statistics))
+    return TiedStream(stream, clusters.tree, estimator.estimate(pooled))

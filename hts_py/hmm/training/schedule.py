@@ -3,15 +3,19 @@
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hts_py.hmm.gaussians import Estimator
 from hts_py.hmm.streams import Layout, Stream
 from hts_py.hmm.training.alignment import Alignment, Tying
-from hts_py.hmm.training.clustering import Stopping, grow_tree
+from hts_py.hmm.training.answer_table import AnswerTable
+from hts_py.hmm.training.clustering import Clusters, Stopping, grow_tree
 from hts_py.hmm.training.embedded import Aligner, Expectation, Mode, Parameters, expect, maximise
-from hts_py.hmm.training.statistics import Statistics, tie, tied_segment_statistics
+from hts_py.hmm.training.statistics import NewTable, Statistics, Untied, tied_segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.types import DURATION, Array, MapFunction
 
@@ -36,16 +40,14 @@ def make_estimators(
     }
 
 
-def _grow(job: tuple[Array, int, Array, Estimator, Stopping, Array | None]) -> tuple[Forest, Array]:
-    packed, questions, statistics, estimator, stopping, speakers = job
-    answers = np.unpackbits(packed, axis=1, count=questions).view(bool)
-    tree = grow_tree(answers, statistics, estimator, stopping, speakers)
-    return tree, tree.leaves(answers)
+def _grow(answers: AnswerTable, speakers: Array | None, job: tuple[ArrayLike, Estimator, Stopping]) -> Clusters:
+    statistics, estimator, stopping = job
+    return grow_tree(answers, np.ascontiguousarray(statistics), estimator, stopping, speakers)
 
 
 def cluster(
-    answers: Array,
-    untied: Statistics,
+    answers: AnswerTable | Array,
+    untied: Untied,
     estimators: Mapping[str, Estimator],
     stoppings: Mapping[str, Stopping],
     map_function: MapFunction,
@@ -53,24 +55,20 @@ def cluster(
 ) -> tuple[dict[str, TiedStream], Tying]:
     """A tree for each state of each stream in `estimators`, with its leaves' Gaussians; and each token's leaves.
 
-    `answers` are booleans, (tokens, questions). Trees that speakers share need the number of each token's speaker.
+    `answers` may be booleans, (tokens, questions). Trees that speakers share need the number of each token's speaker.
     """
-    packed = np.packbits(answers, axis=1)  # an eighth as much to send to each worker
-    jobs = [
-        (packed, answers.shape[1], untied[name][:, state], estimator, stoppings[name], speakers)
-        for name, estimator in estimators.items()
-        for state in range(untied[name].shape[1])
-    ]
-    grown = iter(list(map_function(_grow, jobs)))
+    table = answers if isinstance(answers, AnswerTable) else AnswerTable.of([answers])
+    jobs = [(state, estimator, stoppings[name]) for name, estimator in estimators.items() for state in untied[name]]
+    grown = iter(list(map_function(partial(_grow, table, speakers), jobs)))
     streams, tying = {}, {}
     for name, estimator in estimators.items():
-        trees, leaves = zip(*(next(grown) for _ in range(untied[name].shape[1])), strict=True)
-        forest = Forest.join(trees)
-        first_leaves, count = np.cumsum(forest.leaf_counts) - forest.leaf_counts, int(forest.leaf_counts.sum())
-        tying[name] = np.hstack(leaves) + first_leaves
-        pooled = tie({name: untied[name]}, tying, {name: count})[name]
-        streams[name] = TiedStream(estimator.stream, forest, estimator.estimate(pooled))
-        log.info("%s: %d leaves", name, count)
+        states = list(islice(grown, len(untied[name])))
+        forest = Forest.join([state.tree for state in states])
+        first_leaves = np.cumsum(forest.leaf_counts) - forest.leaf_counts
+        tying[name] = np.column_stack([state.leaves for state in states]) + first_leaves
+        gaussians = estimator.estimate(np.vstack([state.statistics for state in states]))
+        streams[name] = TiedStream(estimator.stream, forest, gaussians)
+        log.info("%s: %d leaves", name, len(gaussians))
     return streams, tying
 
 
@@ -103,28 +101,32 @@ class Trainer:
             estimators, Parameters(layout, maximise(estimators, statistics)), alignment, tying, band, map_function
         )
 
-    def expectation(self, mode: Mode, *, untied: bool) -> Expectation:
+    def expectation(self, mode: Mode, *, untied: NewTable | None) -> Expectation:
         aligner = Aligner.of(self.parameters, mode, self.band)
         return expect(aligner, self.alignment, self.tying, self.map_function, untied=untied)
 
-    def _expect(self, name: str, mode: Mode, *, untied: bool = False) -> Statistics:
+    def _expect(self, name: str, mode: Mode, *, untied: NewTable | None = None) -> Expectation:
         result = self.expectation(mode, untied=untied)
         self.alignment = replace(self.alignment, boundaries=result.boundaries)
         self.history.append((name, result.per_frame))
         log.info("%s: log-likelihood %.4f a frame", name, result.per_frame)
-        return result.statistics
+        return result
 
     def reestimate(self, name: str, passes: int, mode: Mode = "embedded") -> None:
         """Passes of expectation and maximisation. `name` is for the log."""
         for number in range(1, passes + 1):
-            statistics = self._expect(f"{name} pass {number}", mode)
+            statistics = self._expect(f"{name} pass {number}", mode).statistics
             self.parameters = replace(self.parameters, gaussians=maximise(self.estimators, statistics))
 
     def untie_and_cluster(
-        self, answers: Array, stoppings: Mapping[str, Stopping], speakers: Array | None = None
+        self,
+        answers: AnswerTable,
+        stoppings: Mapping[str, Stopping],
+        new_table: NewTable,
+        speakers: Array | None = None,
     ) -> dict[str, Forest]:
-        """One pass that keeps every context's own statistics, and new trees from them."""
-        untied = self._expect("full-context pass", "embedded", untied=True)
+        """One pass that keeps every context's own statistics, in tables from `new_table`, and new trees from them."""
+        untied = self._expect("full-context pass", "embedded", untied=new_table).untied
         streams, self.tying = cluster(answers, untied, self.estimators, stoppings, self.map_function, speakers)
         self.parameters = replace(self.parameters, gaussians={name: s.gaussians for name, s in streams.items()})
         return {name: stream.forest for name, stream in streams.items()}

@@ -1,47 +1,87 @@
-"""Statistics of a corpus under fixed state boundaries, and their pooling by Gaussian."""
+"""Statistics of a corpus, by token or pooled by Gaussian, and those under fixed state boundaries."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hts_py.hmm.gaussians import sum_by_group
+from hts_py.compiling import kernel
+from hts_py.hmm.band import Band, BandTable
 from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Tying
-from hts_py.types import Array, MapFunction
+from hts_py.hmm.training.frame_statistics import frame_statistics
+from hts_py.types import Array, Features, MapFunction
 
-# By stream name. Tied, each is (Gaussians, width). Untied, it is (tokens, states, width), with one state for durations.
+# By stream name. Tied, each is (Gaussians, width). Untied, it is (states, tokens, width), with one state for durations.
 Statistics = dict[str, Array]
+# Untied statistics that need not be in memory: `np.asarray` gives one state's.
+Untied = Mapping[str, Sequence[ArrayLike] | Array]
 
 
-def tie(untied: Statistics, tying: Tying, counts: Mapping[str, int]) -> Statistics:
-    """Pool the tokens' statistics by Gaussian. `counts` says how many Gaussians each stream has."""
-    tied = {name: np.zeros((counts[name], part.shape[2])) for name, part in untied.items()}
-    for name, part in untied.items():
-        for state in range(part.shape[1]):
-            tied[name] += sum_by_group(part[:, state], tying[name][:, state], counts[name])
-    return tied
+class Table(Protocol):
+    """Somewhere to put one state's untied statistics away, until its tree is grown."""
+
+    def append(self, rows: Array) -> None: ...
+
+    def __array__(self) -> Array: ...
+
+
+NewTable = Callable[[int], Table]  # from its width
+
+
+@kernel()
+def _add_rows(totals: Array, gaussians: Array, by_token: Array) -> None:
+    for token in range(len(by_token)):
+        for state in range(by_token.shape[1]):
+            total = totals[gaussians[token, state]]
+            for i in range(len(total)):
+                total[i] += by_token[token, state, i]
+
+
+def no_statistics(layout: Layout, counts: Mapping[str, int]) -> Statistics:
+    """Tied ones, of no data yet. `counts` says how many Gaussians each stream has."""
+    return {name: np.zeros((counts[name], stream.width)) for name, stream in layout.by_name.items()}
+
+
+def add_tokens(tied: Statistics, by_phone: Mapping[str, Array], tying: Tying) -> None:
+    """Add some tokens' statistics, as `Layout.by_phone` gives them, to those of their Gaussians."""
+    for name, part in by_phone.items():
+        _add_rows(tied[name], np.array(tying[name], np.int64, order="C"), np.ascontiguousarray(part))
+
+
+def join_tokens(utterances: Iterable[Mapping[str, Array]]) -> Statistics:
+    """Untied statistics, in single precision, from each utterance's `Layout.by_phone`."""
+    parts = [{name: part.swapaxes(0, 1).astype(np.float32) for name, part in own.items()} for own in utterances]
+    return _joined(parts)
+
+
+def _joined(parts: Sequence[Statistics]) -> Statistics:
+    return {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}
+
+
+def _by_phone(layout: Layout, features: Features, boundaries: Array) -> dict[str, Array]:
+    durations, path = np.diff(boundaries), BandTable(Band(boundaries, boundaries), np.ones(boundaries[-1]))
+    by_state = path.times(frame_statistics(layout, features))
+    return layout.by_phone(by_state, np.column_stack([durations, durations**2]))
 
 
 def _untied_chunk(layout: Layout, alignment: Alignment) -> Statistics:
-    by_state = [
-        np.add.reduceat(layout.statistics(alignment.observations[utterance]), boundaries[:-1])
-        for utterance, boundaries in zip(alignment.utterances, alignment.boundaries, strict=True)
-    ]
-    durations = np.concatenate([np.diff(boundaries) for boundaries in alignment.boundaries])
-    parts = layout.by_phone(np.vstack(by_state), np.column_stack([durations, durations**2]))
-    return {name: part.astype(np.float32) for name, part in parts.items()}
+    return join_tokens(_by_phone(layout, features, boundaries) for features, boundaries, _ in alignment.one_by_one({}))
 
 
 def segment_statistics(layout: Layout, alignment: Alignment, map_function: MapFunction) -> Statistics:
     """Untied statistics, with every frame wholly in the state that the alignment gives it."""
-    chunks = list(map_function(partial(_untied_chunk, layout), [alignment.part(chunk) for chunk in alignment.chunks()]))
-    return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in layout.by_name}
+    chunks = [alignment.part(chunk) for chunk in alignment.chunks()]
+    return _joined(list(map_function(partial(_untied_chunk, layout), chunks)))
 
 
 def _tied_chunk(layout: Layout, counts: Mapping[str, int], chunk: tuple[Alignment, Tying]) -> Statistics:
-    alignment, tying = chunk
-    return tie(_untied_chunk(layout, alignment), tying, counts)
+    (alignment, tying), tied = chunk, no_statistics(layout, counts)
+    for features, boundaries, own_tying in alignment.one_by_one(tying):
+        add_tokens(tied, _by_phone(layout, features, boundaries), own_tying)
+    return tied
 
 
 def tied_segment_statistics(
@@ -49,5 +89,8 @@ def tied_segment_statistics(
 ) -> Statistics:
     """The same, pooled by Gaussian in the workers, which spares sending every token's back."""
     counts = {name: int(gaussians.max()) + 1 for name, gaussians in tying.items()}
-    chunks = list(map_function(partial(_tied_chunk, layout, counts), alignment.in_chunks(tying)))
-    return {name: np.sum([chunk[name] for chunk in chunks], axis=0) for name in layout.by_name}
+    tied = no_statistics(layout, counts)
+    for chunk in map_function(partial(_tied_chunk, layout, counts), alignment.in_chunks(tying)):
+        for name, part in chunk.items():
+            tied[name] += part
+    return tied
