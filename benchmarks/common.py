@@ -16,30 +16,48 @@ if len(sys.argv) < 2:
         f"Usage: {sys.argv[0]} CORPORA [DATA]\nCORPORA holds cmu_us_slt_arctic, with labels, and cmu_us_bdl_arctic."
     )
 SLT, BDL = (Path(sys.argv[1], f"cmu_us_{speaker}_arctic").resolve() for speaker in ("slt", "bdl"))
+CHECKOUT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(CHECKOUT))  # what is measured is this checkout, whichever one is installed
+
+
+def start(*arguments: object, checkout: Path = CHECKOUT) -> subprocess.Popen[bytes]:
+    """Start a command of the hts-py in `checkout`."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "hts_py", *map(str, arguments)],
+        env=os.environ | {"PYTHONPATH": str(checkout)},
+        stdout=subprocess.DEVNULL,
+    )
 
 
 def hts_py(*arguments: object) -> float:
     """Run a command, and return its elapsed seconds."""
-    start = time.perf_counter()
-    subprocess.run(
-        [Path(sys.executable).with_name("hts-py"), *map(str, arguments)], check=True, stdout=subprocess.DEVNULL
-    )
-    return time.perf_counter() - start
+    began = time.perf_counter()
+    with start(*arguments) as process:
+        if process.wait():
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+    return time.perf_counter() - began
+
+
+def recipe(corpus: Path, data: Path, exp: Path) -> list[object]:
+    return ["run", "cmu_arctic", "--corpus", corpus, "--data", data, "--exp", exp]
+
+
+def stage_records(exp: Path) -> dict[str, Any]:
+    return json.loads((exp / "experiment.json").read_text())["stages"]
 
 
 def train(corpus: Path, data: Path, exp: Path, *flags: object) -> tuple[float, dict[str, Any]]:
     """Elapsed seconds, and each stage's record."""
-    seconds = hts_py("run", "cmu_arctic", "--corpus", corpus, "--data", data, "--exp", exp, *flags)
-    return seconds, json.loads((exp / "experiment.json").read_text())["stages"]
+    return hts_py(*recipe(corpus, data, exp), *flags), stage_records(exp)
 
 
 def fastest(work: Callable[[], object], repeats: int = 3) -> float:
     """The best elapsed time, after one call to warm up."""
     times = []
     for _ in range(repeats + 1):
-        start = time.perf_counter()
+        began = time.perf_counter()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.perf_counter() - began)
     return min(times[1:])
 
 

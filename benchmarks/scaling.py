@@ -1,9 +1,12 @@
 """Time and memory at ten times the usual size: ten hours of audio, and utterances of a minute.
 
-Each comparison uses one short schedule on both sides, since passes cost alike.
+Each comparison uses one short schedule on both sides, since passes cost alike. A peak is that of the largest
+process up to the end of the stage.
 """
 
+import argparse
 import re
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -23,13 +26,25 @@ def compare(title: str, small: dict[str, Any], large: dict[str, Any], ratio: flo
         print(f"{name:11} {growth:22.2f}x {small[name]['peak_mib']:7.0f} -> {stage['peak_mib']:5.0f}", flush=True)
 
 
-def many_utterances(work: Path) -> None:
-    for folder in ("wav", "labels/full", "questions"):
-        (work / "many" / folder).mkdir(parents=True)
-        for path in (SLT / folder).iterdir():
-            for copy in range(1 if folder == "questions" else COPIES):
-                (work / "many" / folder / f"{copy}_{path.name}").symlink_to(path)
-    flags = [*SHORT, "--nj=2", "--stop-stage=voice"]
+def copy_corpus(corpus: Path) -> None:
+    """SLT many times over. Each copy claims other lengths for its sentences, so that its contexts are new ones."""
+    for folder in ("wav", "labels/full"):
+        (corpus / folder).mkdir(parents=True)
+    for copy in range(COPIES):
+        for path in (SLT / "wav").iterdir():
+            (corpus / "wav" / f"{copy}_{path.name}").symlink_to(path)
+        for path in (SLT / "labels/full").iterdir():
+            text = path.read_text()
+            syllables = int(re.findall(r"/J:(\d+)", text)[0])
+            text = text.replace(f"/J:{syllables}+", f"/J:{syllables + copy}+")
+            (corpus / "labels/full" / f"{copy}_{path.name}").write_text(text)
+    (corpus / "questions").symlink_to(SLT / "questions")
+
+
+def many_utterances(work: Path, jobs: int) -> None:
+    if not (work / "many").exists():
+        copy_corpus(work / "many")
+    flags = [*SHORT, f"--nj={jobs}", "--stop-stage=voice"]
     # Copies look like certainty to MDL. This factor gives trees a few times SLT's, as new speech would.
     larger = [f"--set=cluster.{stream}.mdl_factor=5" for stream in ("spectrum", "log_f0", "duration")]
     small = train(SLT, work / "d1", work / "e1", *flags)[1]
@@ -46,7 +61,7 @@ def long_utterances(work: Path) -> None:
     stages = []
     for size in (1, JOINED):
         corpus = work / f"joined{size}"
-        corpus.mkdir()
+        corpus.mkdir(exist_ok=True)
         for start in range(0, len(prompts), size):
             group = prompts[start : start + size]
             samples = np.concatenate([soundfile.read(next((BDL / "wav").glob(f"{name}.*")))[0] for name, _ in group])
@@ -60,7 +75,23 @@ def long_utterances(work: Path) -> None:
     compare(f"Utterances of {len(samples) / 16000:.0f} s", *stages, 1)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", metavar="CORPORA", help="holds cmu_us_slt_arctic and cmu_us_bdl_arctic")
+    parser.add_argument("--part", choices=("long", "many"), help="only the long utterances, or only the ten hours")
+    parser.add_argument("--nj", type=int, default=1, help="for the ten hours; one job makes the largest process")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="work here; unchanged stages keep their old figures")
+    options = parser.parse_args()
+    if options.corpora != sys.argv[1]:
+        parser.error("give CORPORA before the options.")
     with tempfile.TemporaryDirectory() as folder:
-        long_utterances(Path(folder))
-        many_utterances(Path(folder))
+        work = (options.keep or Path(folder)).resolve()
+        work.mkdir(parents=True, exist_ok=True)
+        if options.part != "many":
+            long_utterances(work)
+        if options.part != "long":
+            many_utterances(work, options.nj)
+
+
+if __name__ == "__main__":
+    main()
