@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from hts_py.errors import InputError
+from hts_py.files import once_released
 
 _MAX_BYTES = 20 << 30
 _MAX_MEMBERS = 500_000
@@ -68,4 +69,7 @@ def download_corpus(url: str, sha256: str, destination: Path, progress: Callable
         folder.mkdir()
         _unpack(archive, folder, url)
         inside = list(folder.iterdir())
-        (inside[0] if len(inside) == 1 and inside[0].is_dir() else folder).replace(destination)
+        whole = inside[0] if len(inside) == 1 and inside[0].is_dir() else folder
+        if destination.is_dir():
+            destination.rmdir()  # Windows renames nothing onto a folder, even an empty one
+        once_released(lambda: whole.replace(destination))

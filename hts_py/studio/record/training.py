@@ -107,12 +107,19 @@ def _train(exp: str, corpus: str, data: str, jobs: str, *settings: str) -> None:
 
 
 def _leave_with_server() -> None:
-    os.read(sys.stdin.fileno(), 1)  # nothing is ever sent, so this returns when the server is gone
-    os._exit(1)
+    def wait() -> None:
+        os.read(pipe, 1)  # nothing is ever sent, so this returns when the server is gone
+        os._exit(1)
+
+    # On Windows, loading a library can hang while a thread waits on standard input, so the pipe moves off it.
+    pipe = os.dup(0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    threading.Thread(target=wait, daemon=True).start()
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_leave_with_server, daemon=True).start()
+    _leave_with_server()
     try:
         _train(*sys.argv[1:])
     except KeyboardInterrupt:

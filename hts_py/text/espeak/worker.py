@@ -6,6 +6,7 @@ line `[voice, [text, ...]]` with a line that holds each text's phonemes twice: i
 """
 
 import ctypes
+import faulthandler
 import json
 import os
 import signal
@@ -57,15 +58,15 @@ def serve(library_path: str, data_folder: str) -> None:
     if library.espeak_Initialize(_NO_AUDIO_DEVICE, 0, b".", _DO_NOT_EXIT) <= 0:
         return
     print(json.dumps([library.espeak_Info(None).decode(), _voices(library)]), file=answers, flush=True)
-    alarm, current = getattr(signal, "alarm", lambda seconds: 0), None
+    current = None
     for line in sys.stdin:
         voice, texts = json.loads(line)
-        alarm(SECONDS)
+        faulthandler.dump_traceback_later(SECONDS, exit=True)  # ends a hang, even on Windows, which has no alarm
         if voice != current and library.espeak_SetVoiceByName(voice.encode()):
             return
         current = voice
         found = [[_phonemes(library, text, notation) for notation in (_IPA, _OWN_NAMES)] for text in texts]
-        alarm(0)
+        faulthandler.cancel_dump_traceback_later()
         print(json.dumps(found), file=answers, flush=True)
 
 
