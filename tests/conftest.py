@@ -28,6 +28,17 @@ def corpora():
 
 
 @pytest.fixture(scope="session")
+def pysptk():
+    return pytest.importorskip("pysptk", reason="needs pysptk, which is compiled: tools/install.sh reference")
+
+
+@pytest.fixture(scope="session")
+def hmmlearn():
+    pytest.importorskip("hmmlearn.hmm", reason="needs hmmlearn, which may be compiled: tools/install.sh reference")
+    return pytest.importorskip("hmmlearn")
+
+
+@pytest.fixture(scope="session")
 def builtin():
     return load_trained_voice(None)
 

@@ -12,26 +12,45 @@ SEARCH_RANGE = (50.0, 600.0)
 _RAPT_LAG_SECONDS = 0.007
 
 
+def rapt(
+    samples: Array, sample_rate: int, shift: int, f0_range: tuple[float, float], voicing_bias: float = 0.0
+) -> Array:
+    """SPTK's RAPT on its own frame grid: F0 in Hz, 0 where unvoiced and in the last few frames, which it cannot reach.
+
+    `samples` are at 16-bit scale and last at least 0.1 s. Either of two bindings may be installed, and they agree.
+    """
+    # In pysptk, the dither keeps state after an odd number of samples, and that changes the next call's result.
+    even = samples[: len(samples) - len(samples) % 2].astype(np.float32)
+    try:
+        from pitch_garden_sptk import extract_f0
+    except ModuleNotFoundError:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # it imports the deprecated pkg_resources
+            import pysptk
+
+        return pysptk.rapt(even, sample_rate, shift, *f0_range, voice_bias=voicing_bias).astype(np.float64)
+    f0 = np.array(extract_f0(even.astype(np.float64), sample_rate, shift, *f0_range, voicing_bias, "rapt"))
+    # This binding fills the frames out of reach with copies of the last estimate, which would count as voiced.
+    last = np.flatnonzero(f0 != f0[-1]).max(initial=-1) + 1
+    f0[last + 1 :] = 0
+    return f0
+
+
 def track_pitch(
     samples: Array, *, sample_rate: int, shift: int, f0_range: tuple[float, float], voicing_bias: float = 0.0
 ) -> Array:
     """F0 in Hz for each frame, 0 where unvoiced. A positive `voicing_bias` finds more frames voiced."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pysptk imports the deprecated pkg_resources
-        import pysptk
-
     count = -(-len(samples) // shift)
     peak = np.abs(samples).max(initial=0)
     if peak == 0:
         return np.zeros(count)
     lead = max(round(_RAPT_LAG_SECONDS * sample_rate - shift / 2), 0)
-    # RAPT refuses short signals, and its dither keeps state after an odd number of samples.
+    # RAPT refuses short signals, stops short of the end, and takes an even number of samples.
     tail = sample_rate // 10
     tail += (lead + len(samples) + tail) % 2
-    # The dither has a fixed level too, which would drown a quiet take.
-    padded = np.pad(samples * (24000 / peak), (lead, tail)).astype(np.float32)
-    f0 = pysptk.rapt(padded, sample_rate, shift, min=f0_range[0], max=f0_range[1], voice_bias=voicing_bias)
-    return f0[:count].astype(np.float64)
+    # Its dither has a fixed level, which would drown a quiet take.
+    padded = np.pad(samples * (24000 / peak), (lead, tail))
+    return rapt(padded, sample_rate, shift, f0_range, voicing_bias)[:count]
 
 
 def speaker_range(tracks: Iterable[Array]) -> tuple[float, float]:

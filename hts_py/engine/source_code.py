@@ -60,11 +60,24 @@ def _version(distribution: str) -> str | None:
 
 
 @cache
+def _declared_owners() -> dict[str, list[metadata.Distribution]]:
+    """For each import name, the distributions that declare it. Not all declare theirs."""
+    owners: dict[str, list[metadata.Distribution]] = {}
+    for distribution in metadata.distributions():
+        for name in (distribution.read_text("top_level.txt") or "").split():
+            owners.setdefault(name, []).append(distribution)
+    return owners
+
+
+@cache
 def _library_version(name: str) -> str | None:
-    """None if it is not installed. The search by import name is slow, so it comes last."""
-    if (found := _version(name)) or not util.find_spec(name):
-        return found
-    return " ".join(f"{owner} {_version(owner)}" for owner in metadata.packages_distributions().get(name, ()))
+    """Of every distribution that supplies this import name, as a fork may. None if it is not installed."""
+    owners = {distribution.name for distribution in _declared_owners().get(name, ())}
+    if not owners:
+        if (found := _version(name)) or not util.find_spec(name):
+            return found
+        owners = set(metadata.packages_distributions().get(name, ()))  # slow, since it reads every list of files
+    return " ".join(sorted(f"{owner} {_version(owner)}" for owner in owners if owner))
 
 
 class SourceTree:

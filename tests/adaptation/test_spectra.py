@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pysptk
 import pytest
 from helpers import SENTENCES
 from scipy.signal import fftconvolve
@@ -16,7 +15,7 @@ from hts_py.dsp.warping import log_amplitude
 from hts_py.types import SPECTRUM
 
 
-def test_another_warping_agrees_with_sptk(builtin):
+def test_another_warping_agrees_with_sptk(pysptk, builtin):
     source = builtin.vocoder.analysis
     spectra = builtin.model.streams[SPECTRUM].by_window()[0][::200, 0]
     found = converted_spectra(spectra, source, Analysis(Grid(16000, 80, 0.3), 400, 30))

@@ -1,5 +1,4 @@
 import numpy as np
-import pysptk
 import pytest
 
 from hts_py.dsp.analysis import Analysis
@@ -9,7 +8,7 @@ from hts_py.dsp.warping import log_amplitude
 
 
 @pytest.mark.parametrize(("window", "size", "alpha"), [(400, 512, 0.42), (1200, 2048, 0.55)])
-def test_agrees_with_pysptk(speech, window, size, alpha):
+def test_agrees_with_pysptk(pysptk, speech, window, size, alpha):
     samples = speech[6000:12000]
     ours = Analysis(Grid(16000, 240, alpha), window, 34).spectrum(samples, None)
     taper = np.hamming(window) / np.linalg.norm(np.hamming(window))

@@ -1,5 +1,4 @@
 import numpy as np
-import pysptk
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +8,7 @@ from hts_py.dsp.framing import frame, periodogram
 
 
 @pytest.mark.parametrize("order", [16, 17, 36])
-def test_agrees_with_pysptk(speech, order):
+def test_agrees_with_pysptk(pysptk, speech, order):
     frames = frame(speech[6000:9000], 400, 240)
     ours = mel_lsf.fit_mel_lsf(periodogram(frames), order=order, alpha=0.42)
     for row, lsf in zip(frames * np.hamming(400) / np.linalg.norm(np.hamming(400)), ours, strict=True):

@@ -1,5 +1,4 @@
 import numpy as np
-import pysptk
 
 from hts_py.dsp.mlsa import inverse_mlsa_filter, mlsa_filter
 from hts_py.dsp.postfilter import postfilter
@@ -14,7 +13,7 @@ def response(mel_cepstrum):
     return mlsa_filter(np.eye(1, 8192)[0], mel_cepstrum[None], alpha=0.42, shift=8192)
 
 
-def test_agrees_with_pysptk(random):
+def test_agrees_with_pysptk(pysptk, random):
     cepstrum, noise = cepstra(random)[0], random.normal(size=800)
     taps, delay = pysptk.mc2b(cepstrum, 0.42), pysptk.mlsadf_delay(24, 5)
     theirs = [pysptk.mlsadf(sample * np.exp(taps[0]), taps, 0.42, 5, delay) for sample in noise]

@@ -1,5 +1,4 @@
 import numpy as np
-import pysptk
 import pytest
 from helpers import resonate
 
@@ -12,7 +11,7 @@ GRID = Grid(16000, 80, 0.42)
 
 
 @pytest.mark.parametrize(("rate", "lowest", "depth"), [(16000, 150, 20), (16000, 95, 4), (48000, 150, 2)])
-def test_the_notch_leaves_harmonics_alone(rate, lowest, depth):
+def test_the_notch_leaves_harmonics_alone(pysptk, rate, lowest, depth):
     grid = Grid(rate, rate // 200, default_alpha(rate))
     level = 10 * np.log10(pysptk.mc2sp(zero_frequency_notch(34, grid, lowest), grid.alpha, 8192))
     assert -25.1 < level[0] < -depth

@@ -74,13 +74,27 @@ def test_comments_docstrings_and_layout_change_nothing(package, changed_by):
     assert changed_by(reword) == []
 
 
-def test_a_new_version_of_a_library_reaches_the_stages_that_use_it(changed_by, monkeypatch):
-    real = source_code._library_version
+@pytest.mark.parametrize("distributions", [("pysptk", "pitch_garden_sptk"), ("pyworld", "pyworld-prebuilt")])
+def test_a_new_version_of_a_library_reaches_the_stages_that_use_it(changed_by, monkeypatch, distributions):
+    real = source_code._version
 
     def upgrade():
-        monkeypatch.setattr(source_code, "_library_version", lambda name: "99" if name == "pysptk" else real(name))
+        monkeypatch.setattr(
+            source_code, "_version", lambda name: real(name) and "9" * (name in distributions) + real(name)
+        )
+        monkeypatch.setattr(source_code, "_library_version", source_code._library_version.__wrapped__)
 
-    assert real("pysptk") and changed_by(upgrade) == FROM_FEATURES
+    assert changed_by(upgrade) == FROM_FEATURES
+
+
+def test_a_fork_counts_even_beside_the_record_of_its_original(tmp_path, monkeypatch):
+    for name, version in (("toy_world", "1.0"), ("toy_world_fork", "2.0")):
+        (folder := tmp_path / f"{name}-{version}.dist-info").mkdir()
+        (folder / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n")
+        (folder / "top_level.txt").write_text("toy_world\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(source_code, "_declared_owners", source_code._declared_owners.__wrapped__)
+    assert source_code._library_version("toy_world") == "toy_world 1.0 toy_world_fork 2.0"
 
 
 def test_imports_are_followed_wherever_they_stand_and_so_are_data_files(tmp_path):

@@ -52,9 +52,7 @@ def test_a_planted_pitch_shift_is_measured_through_a_change_of_speed():
     assert distortion_scores(glide(120), glide(120)[::-1].copy())["mcd_db"].value > scores["mcd_db"].value
 
 
-def test_a_planted_filter_gives_its_own_distortion_and_leaves_the_variance(speech):
-    import pysptk
-
+def test_a_planted_filter_gives_its_own_distortion_and_leaves_the_variance(pysptk, speech):
     taps = [1, 0.15]
     cepstrum = pysptk.sp2mc(np.abs(np.fft.rfft(taps, 1024)) ** 2, 24, 0.42)
     scores = distortion_scores(speech, np.convolve(speech, taps)[:-1])

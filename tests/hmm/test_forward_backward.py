@@ -2,7 +2,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hmmlearn.base import BaseHMM
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
@@ -74,7 +73,7 @@ def test_band_widens_until_it_holds_the_path_across_many_blocks():
     np.testing.assert_array_equal(np.diff(result.boundaries), lengths)
 
 
-def test_flat_start_recursion_equals_hmmlearn(random):
+def test_flat_start_recursion_equals_hmmlearn(hmmlearn, random):
     states, frames = 12, 20
     scores, entry = random.normal(size=(frames, states)), np.zeros(states)
     can_skip = np.arange(states) == 6
@@ -83,7 +82,7 @@ def test_flat_start_recursion_equals_hmmlearn(random):
     moves[states - 1, states] = 0
     moves[:, states] = 3 - moves[:, :states].sum(axis=1)  # a state that emits nothing makes every row sum alike
 
-    class Reference(BaseHMM):
+    class Reference(hmmlearn.base.BaseHMM):
         def _compute_log_likelihood(self, _):
             table = np.pad(scores, ((0, 0), (0, 1)), constant_values=-1e4)
             table[-1, : states - 1] = -1e4

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.dsp.framing import FULL_SCALE
+from hts_py.dsp.pitch import rapt
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.evaluation.audio import RATE
 from hts_py.evaluation.metrics import Mean, mel_cepstral_distortion, voicing_error
@@ -32,14 +33,13 @@ class _Tracks:
 
 def _tracks(samples: Array) -> _Tracks:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # both import the deprecated pkg_resources
-        import pysptk
+        warnings.simplefilter("ignore")  # older releases import the deprecated pkg_resources
         import pyworld
 
-    # RAPT's dither has a fixed level, and keeps state after an odd number of samples.
+    # RAPT's dither has a fixed level, and it takes an even number of samples.
     even = samples[: len(samples) - len(samples) % 2]
     levelled = even / (2 * np.abs(samples).max())
-    f0 = pysptk.rapt((FULL_SCALE * levelled).astype(np.float32), RATE, _SHIFT, *_F0_RANGE).astype(np.float64)
+    f0 = rapt(FULL_SCALE * levelled, RATE, _SHIFT, _F0_RANGE)
     power = pyworld.cheaptrick(levelled, f0, _SHIFT / RATE * np.arange(len(f0)), RATE)
     cepstra = 0.5 * np.log(power) @ cepstral_projection(_ORDER + 1, power.shape[1], _ALPHA)
     energy = power.sum(axis=1)
