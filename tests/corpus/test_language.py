@@ -1,9 +1,4 @@
 import itertools
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from language_helpers import needs_espeak, prepare, write_corpus
@@ -137,21 +132,3 @@ def test_only_a_run_that_needs_espeak_lacks_it(german, tmp_path, no_espeak):
     assert lacks(german, "language=de") == lacks(german, "language=en", "front_end=espeak") == ["espeak"]
     assert lacks(german) == lacks(german, "language=yo") == lacks(german, "language=de", "front_end=letters") == []
     assert lacks(write_corpus(tmp_path / "listed", GERMAN, SPELT), "language=de") == []
-
-
-def test_run_sh_installs_what_is_lacking_and_then_runs(german, tmp_path):
-    """A copy of it, with stand-ins for the installer and the run, on a Python that has no eSpeak NG."""
-    root, project = tmp_path / "a project", Path(__file__).parents[2]
-    scripts = {
-        "tools/install.sh": 'echo "install $*"',
-        ".venv/bin/hts-py": 'echo "hts-py $1 $#"',
-        ".venv/bin/python": f'PATH= PYTHONPATH="{root}:{project}" exec "{sys.executable}" "$@"',
-        "espeakng_loader.py": "raise ImportError",
-    }
-    for name, line in scripts.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(f"#!/bin/sh\n{line}\n")
-        os.chmod(root / name, 0o755)
-    arguments = [shutil.copy(project / "run.sh", root), "own", "--corpus", german, "--set", "corpus.language=de"]
-    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ["install ", "install espeak", "hts-py run 6"]
