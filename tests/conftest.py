@@ -1,5 +1,6 @@
 import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import settings
 
 from hts_py import run_recipe
 from hts_py.corpus.audio import Recording, read_audio, wav_bytes
+from hts_py.dsp.pitch import _pysptk
 from hts_py.voice.loading import load_trained_voice
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
@@ -29,7 +31,9 @@ def corpora():
 
 @pytest.fixture(scope="session")
 def pysptk():
-    return pytest.importorskip("pysptk", reason="needs pysptk, which is compiled: tools/install.sh reference")
+    if not find_spec("pysptk"):
+        pytest.skip("needs pysptk, which is compiled: tools/install.sh reference")
+    return _pysptk()
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,11 @@
 """Fundamental frequency by RAPT, on our frame grid."""
 
-import warnings
+import sys
 from collections.abc import Iterable
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +14,21 @@ from hts_py.types import Array
 SEARCH_RANGE = (50.0, 600.0)
 # RAPT's correlation window starts at the frame's time, so its estimate belongs this much later.
 _RAPT_LAG_SECONDS = 0.007
+
+
+@cache
+def _pysptk() -> Any:
+    """It imports pkg_resources, only to find its example recording. That is slow, and new setuptools lacks it."""
+    placeholder = ModuleType("pkg_resources")
+    sys.modules.setdefault("pkg_resources", placeholder)
+    try:
+        import pysptk
+    finally:
+        if sys.modules["pkg_resources"] is placeholder:
+            del sys.modules["pkg_resources"]
+    # Whoever does ask for that recording gets the real module.
+    vars(placeholder)["__getattr__"] = lambda name: getattr(import_module("pkg_resources"), name)
+    return pysptk
 
 
 def rapt(
@@ -24,11 +43,7 @@ def rapt(
     try:
         from pitch_garden_sptk import extract_f0
     except ModuleNotFoundError:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # it imports the deprecated pkg_resources
-            import pysptk
-
-        return pysptk.rapt(even, sample_rate, shift, *f0_range, voice_bias=voicing_bias).astype(np.float64)
+        return _pysptk().rapt(even, sample_rate, shift, *f0_range, voice_bias=voicing_bias).astype(np.float64)
     f0 = np.array(extract_f0(even.astype(np.float64), sample_rate, shift, *f0_range, voicing_bias, "rapt"))
     # This binding fills the frames out of reach with copies of the last estimate, which would count as voiced.
     last = np.flatnonzero(f0 != f0[-1]).max(initial=-1) + 1

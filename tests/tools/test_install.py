@@ -240,8 +240,7 @@ def test_every_system_gets_one_rapt_and_the_installer_knows_which(tool, minor):
     for system, name, machine, _ in (*check.TARGETS, ("win32", "Windows", "ARM64", [])):
         wanted = " ".join(check.applicable(dependencies, check.markers_of(system, name, machine, f"3.{minor}")))
         compiles = tool("pythons").Python("", (3, minor), system, machine, True, True, True).must_compile
-        assert ("pysptk" in wanted, "setuptools" in wanted) == (compiles, compiles)
-        assert ("pitch-garden-sptk" in wanted) != compiles
+        assert ("pysptk" in wanted, "pitch-garden-sptk" in wanted) == (compiles, not compiles)
 
 
 @pytest.mark.parametrize("name", ["install", "pip_output", "pythons", "run"])
