@@ -12,8 +12,10 @@ from hts_py.errors import InputError
 from hts_py.files import write_atomically
 
 if TYPE_CHECKING:
-    from hts_py.formant.synthesis import Sound
+    from hts_py.formant.tracks import Tracks
     from hts_py.types import Array
+
+_WORTH_WORKERS = 20  # seconds of audio; less is analysed sooner than workers can start and be of use
 
 synthesizer = Typer(help="Formant synthesis from AR-HMM analysis, and its paper's experiments.", no_args_is_help=True)
 
@@ -33,11 +35,10 @@ Labels = Annotated[
 ]
 
 
-def _analyse(path: Path, method: Method, jobs: int | None) -> "Sound":
+def _analyse(path: Path, method: Method, jobs: int | None) -> tuple["Array", "Tracks"]:
     from hts_py.cli.terminal import Terminal
     from hts_py.corpus.audio import Recording, read_audio
     from hts_py.engine.parallel import ParallelMap
-    from hts_py.formant.synthesis import Sound
     from hts_py.formant.tracks import RATE, track_formants
 
     samples = read_audio(Recording(str(path)), RATE)
@@ -45,7 +46,9 @@ def _analyse(path: Path, method: Method, jobs: int | None) -> "Sound":
         raise InputError(f"{path}: is too short to analyse. Give at least 21 ms of audio.")
     with Terminal() as terminal:
         terminal.begin("formants")
-        return Sound(samples, track_formants(samples, method.value, ParallelMap(jobs, terminal.progress)))
+        if len(samples) < _WORTH_WORKERS * RATE:
+            return samples, track_formants(samples, method.value)
+        return samples, track_formants(samples, method.value, ParallelMap(jobs, terminal.progress).batched)
 
 
 def _controls(shift: str, pitch: float, speed: float) -> dict:
@@ -85,8 +88,7 @@ def formants(
     from hts_py.formant.tracks import RATE
 
     refuse_overwriting([recording], filter(None, [output, plot, source]))
-    sound = _analyse(recording, method, nj)
-    tracks = sound.tracks
+    samples, tracks = _analyse(recording, method, nj)
     rows = [
         [time, *f.round(1), *b.round(1)]
         for time, f, b in zip(tracks.times, tracks.frequencies, tracks.bandwidths, strict=True)
@@ -96,10 +98,12 @@ def formants(
     if plot:
         from hts_py.evaluation.plots import formant_plot
 
-        write_atomically(plot, formant_plot(sound.samples, RATE, tracks.times, tracks.frequencies))
+        write_atomically(plot, formant_plot(samples, RATE, tracks.times, tracks.frequencies))
         print(f"Wrote {plot}")
     if source:
-        waveform = sound.source
+        from hts_py.formant.synthesis import Sound
+
+        waveform = Sound(samples, tracks).source
         _write(source, waveform * (29000 / (abs(waveform).max() + 1e-9)))
 
 
@@ -115,13 +119,15 @@ def edit(
     nj: options.Jobs = None,
 ) -> None:
     """Change a recording's formants, pitch or speed, or put another vowel's filter on its source."""
+    from hts_py.formant.synthesis import Sound
+
     controls = _controls(shift, pitch, speed)
     refuse_overwriting(filter(None, [recording, filter_from]), [output])
     if filter_from:
-        controls["filter_of"] = _analyse(filter_from, method, nj).tracks.steady()
+        controls["filter_of"] = _analyse(filter_from, method, nj)[1].steady()
         if not controls["filter_of"].f0.any():
             raise InputError(f"{filter_from}: has no voiced frame, so it has no formants. Give a recording of a vowel.")
-    _write(output, _analyse(recording, method, nj).resynthesize(**controls))
+    _write(output, Sound(*_analyse(recording, method, nj)).resynthesize(**controls))
 
 
 @synthesizer.command()

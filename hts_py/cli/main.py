@@ -1,5 +1,7 @@
 """The entry point: commands, and the exit status."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -38,6 +40,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
     redirect_caches()
+    atexit.register(gc.freeze)  # else Python spends its last third of a second collecting numba's objects
     if isinstance(sys.stdout, io.TextIOWrapper):
         if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
             sys.stdout.reconfigure(encoding="utf-8")  # a pipe or a file would get the legacy code page

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from hmmlearn.hmm import GaussianHMM
 
 from hts_py.dsp.linear_prediction import levinson
+from hts_py.formant import ring
+from hts_py.formant.least_squares import weighted_ar
 from hts_py.types import Array
 
 ORDER = 16
@@ -14,6 +15,8 @@ STATES, FIRST_STATES = 16, 4
 VARIANCE_FLOOR = 1e-5
 _CONVERGED = 1e-2  # nats a sample
 _ROUNDS_A_SPLIT, _ROUNDS = 3, 20
+# In samples. These faint priors keep a state that the frame never visits at its mean, and every step possible.
+_MEAN_PRIOR, _STEP_PRIOR, _LEAST_COUNT = 1e-6, 1e-2, 1e-5
 
 
 @dataclass(frozen=True)
@@ -32,35 +35,26 @@ def linear_prediction(frame: Array) -> Array:
 
 def _lagged(frame: Array) -> Array:
     """Row n is y[n], y[n - 1], ..., y[n - p]."""
-    return np.lib.stride_tricks.sliding_window_view(frame, ORDER + 1)[:, ::-1]
+    return frame[np.arange(ORDER, len(frame))[:, None] - np.arange(ORDER + 1)]
 
 
-def weighted_ar(lagged: Array, states: Array, variance: Array) -> tuple[Array, Array]:
-    """Eq. 1, solved together with the states' means, where the two would settle if updated in turn."""
-    members = states[:, None] == np.arange(len(variance))
-    averages = members.T @ lagged / np.maximum(members.sum(axis=0), 1)[:, None]
-    centred = (lagged - averages[states]) / np.sqrt(variance[states])[:, None]
-    inverse = np.concatenate([[1], -np.linalg.lstsq(centred[:, 1:], centred[:, 0], rcond=1e-9)[0]])
-    return inverse, np.where(members.any(axis=0), averages @ inverse, np.nan)
+def _log_densities(powers: Array, mean: Array, variance: Array) -> Array:
+    """(samples, states), from the samples' powers 0, 1 and 2."""
+    slope = mean / variance
+    return powers.T @ np.array([-0.5 * (np.log(2 * np.pi * variance) + slope * mean), slope, -0.5 / variance])
 
 
 def _train_ring(model: Model, residual: Array) -> tuple[Model, Array, float]:
     """One Baum-Welch step, then the Viterbi path and its log-likelihood."""
-    count, column = len(model.mean), residual[:, None]
-    step = np.roll(np.eye(count), 1, axis=1)
-    # The faint priors keep a state that the frame never visits as it was.
-    ring = GaussianHMM(
-        count, "diag", n_iter=1, init_params="", params="tmc", transmat_prior=1 + 1e-2 * (np.eye(count) + step),
-        means_prior=model.mean[:, None], means_weight=1e-6, covars_prior=0.0,
-    )  # fmt: skip
-    ring.startprob_ = np.full(count, 1 / count)
-    ring.transmat_ = np.diag(model.stay) + (1 - model.stay)[:, None] * step
-    ring.means_, ring.covars_ = model.mean[:, None], model.variance[:, None]
-    ring.fit(column)
-    variance = np.maximum(ring.covars_.ravel(), VARIANCE_FLOOR * residual.var() + 1e-20)
-    ring.covars_ = variance[:, None]
-    log_likelihood, states = ring.decode(column)
-    return Model(model.inverse, ring.means_.ravel(), variance, np.diag(ring.transmat_)), states, log_likelihood
+    powers = np.array([np.ones(len(residual)), residual, residual**2])
+    occupancy, stays, moves = ring.occupancies(_log_densities(powers, model.mean, model.variance), model.stay)
+    count, total, squares = powers @ occupancy
+    mean = (total + _MEAN_PRIOR * model.mean) / (count + _MEAN_PRIOR)
+    spread = squares - mean * (2 * total - mean * count) + _MEAN_PRIOR * (mean - model.mean) ** 2
+    variance = np.maximum(spread / np.maximum(count, _LEAST_COUNT), VARIANCE_FLOOR * residual.var() + 1e-20)
+    stay = (stays + _STEP_PRIOR) / (stays + moves + 2 * _STEP_PRIOR)
+    states, log_likelihood = ring.best_path(_log_densities(powers, mean, variance), stay)
+    return Model(model.inverse, mean, variance, stay), states, log_likelihood
 
 
 def refine(model: Model, frame: Array, rounds: int = _ROUNDS) -> tuple[Model, Array]:

@@ -77,7 +77,7 @@ def formant_poles(inverse: Array) -> Array:
 
 def analyse_frames(method: str, block: tuple[Array, Array]) -> Array:
     """(frames, 2, FORMANTS) for consecutive pre-emphasised frames and their F0."""
-    from hts_py.formant import ar_hmm  # hmmlearn is slow to import
+    from hts_py.formant import ar_hmm  # numba is slow to import
 
     model, found = None, []
     for frame, f0 in zip(*block, strict=True):

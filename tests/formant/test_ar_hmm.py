@@ -1,6 +1,6 @@
 """The estimator on signals drawn from its own model, and the choice of formants among its poles."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -9,9 +9,10 @@ from hypothesis import given, strategies
 from scipy.special import logsumexp
 from scipy.stats import norm
 
-from hts_py.formant import ar_hmm
+from hts_py.formant import ar_hmm, ring
 from hts_py.formant.accuracy import VOWELS, Trial
-from hts_py.formant.ar_hmm import _even_start, _lagged, weighted_ar
+from hts_py.formant.ar_hmm import _even_start, _lagged
+from hts_py.formant.least_squares import weighted_ar
 from hts_py.formant.tracks import emphasise, formant_poles
 
 FORMANTS = [(420, 70), (1700, 100), (2600, 130), (3400, 200), (4400, 260), (5600, 320)]
@@ -48,6 +49,59 @@ def test_weighted_estimate_satisfies_equation_1(random):
     past, weights = lagged[:, 1:], np.diag(1 / variance[states])
     expected = -np.linalg.inv(past.T @ weights @ past) @ past.T @ weights @ (lagged[:, 0] - mean[states])
     np.testing.assert_allclose(inverse[1:], expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-5, 1])
+def test_weighted_estimate_agrees_with_lapack_even_where_many_filters_fit(random, noise):
+    lagged = _lagged(np.sin(0.3 * np.arange(200)) + noise * random.normal(size=200))
+    states, variance = random.choice([0, 1, 3], 184), np.array([1e-3, 1, 1, 5])
+    inverse, mean = weighted_ar(lagged, states, variance)
+    centred = np.array(
+        [(row - lagged[states == s].mean(axis=0)) / variance[s] ** 0.5 for row, s in zip(lagged, states, strict=True)]
+    )
+    np.testing.assert_allclose(inverse[1:], np.linalg.lstsq(-centred[:, 1:], centred[:, 0], rcond=1e-9)[0], atol=1e-7)
+    assert np.isnan(mean).tolist() == [False, False, True, False]
+
+
+@pytest.mark.parametrize(("count", "rounds"), [(4, 0), (16, 0), (16, 5)])
+def test_a_step_of_training_agrees_with_hmmlearn(hmmlearn, planted, count, rounds):
+    model = _even_start(planted, PERIOD, count)
+    model = ar_hmm.refine(model, planted, rounds)[0] if rounds else model  # by then, some states are very narrow
+    column, step = np.convolve(planted, model.inverse, "valid")[:, None], np.roll(np.eye(count), 1, axis=1)
+    theirs = hmmlearn.hmm.GaussianHMM(
+        count, "diag", n_iter=1, init_params="", params="tmc", transmat_prior=1 + 1e-2 * (np.eye(count) + step),
+        means_prior=model.mean[:, None], means_weight=1e-6, covars_prior=0.0,
+    )  # fmt: skip
+    theirs.startprob_ = np.full(count, 1 / count)
+    theirs.transmat_ = np.diag(model.stay) + (1 - model.stay)[:, None] * step
+    theirs.means_, theirs.covars_ = model.mean[:, None], model.variance[:, None]
+    theirs.fit(column)
+    theirs.covars_ = np.maximum(theirs.covars_.ravel(), ar_hmm.VARIANCE_FLOOR * column.var())[:, None]
+    ours, states, total = ar_hmm._train_ring(model, column[:, 0])
+    expected = [theirs.means_.ravel(), theirs.covars_.ravel(), np.diag(theirs.transmat_)]
+    np.testing.assert_allclose([ours.mean, ours.variance, ours.stay], expected, rtol=1e-6)
+    assert (pytest.approx(total), states.tolist()) == (theirs.decode(column)[0], theirs.decode(column)[1].tolist())
+
+
+@given(
+    strategies.integers(2, 4),
+    strategies.integers(1, 7),
+    strategies.sampled_from([1, 30, 3000]),
+    strategies.integers(0, 999),
+)
+def test_the_rings_recursions_agree_with_listing_every_path(count, length, spread, seed):
+    random = np.random.default_rng(seed)
+    scores, stay = random.normal(0, spread, (length, count)), random.uniform(0.01, 0.99, count)
+    steps = np.array(list(product(range(count), *[(0, 1)] * (length - 1))))
+    paths, moved = steps.cumsum(axis=1) % count, steps[:, 1:, None]
+    visits = paths[..., None] == np.arange(count)
+    counts = [(visits[:, :-1] * taken).sum(axis=1) for taken in (1 - moved, moved)]
+    totals = (visits * scores).sum(axis=(1, 2)) + counts[0] @ np.log(stay) + counts[1] @ np.log(1 - stay)
+    weights = np.exp(totals - logsumexp(totals))
+    for found, each in zip(ring.occupancies(scores, stay), [visits, *counts], strict=True):
+        np.testing.assert_allclose(found, np.tensordot(weights, each, 1), atol=1e-9)
+    path, total = ring.best_path(scores, stay)
+    assert path.tolist() == paths[totals.argmax()].tolist() and total == pytest.approx(totals.max() - np.log(count))
 
 
 @pytest.mark.parametrize("fit", [ar_hmm.fit_splitting, ar_hmm.fit_fixed])

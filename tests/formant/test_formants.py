@@ -101,3 +101,12 @@ def test_formants_shifted_past_the_band_do_not_whistle(tmp_path):
     )
     power = np.abs(np.fft.rfft(soundfile.read(tmp_path / "o.wav")[0])) ** 2
     assert power[-len(power) // 16 :].sum() < 0.02 * power.sum()
+
+
+def test_a_long_recording_goes_to_workers_and_gets_the_same_tracks(tmp_path, monkeypatch):
+    vowel = write_vowel(tmp_path / "a.wav", "a")
+    soundfile.write(vowel, np.tile(soundfile.read(vowel)[0], 8), 16000)
+    invoke("formants", vowel, "-o", tmp_path / "short.csv", "--nj", 2)
+    monkeypatch.setattr("hts_py.cli.formants._WORTH_WORKERS", 1)
+    invoke("formants", vowel, "-o", tmp_path / "long.csv", "--nj", 2)
+    assert (tmp_path / "long.csv").read_text() == (tmp_path / "short.csv").read_text()
