@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+import zipfile
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -16,7 +17,8 @@ from pythons import OLDEST, PROVEN, Python
 
 # Published only as source, but with nothing to compile. That is checked too.
 PURE = ("docopt", "gruut", "gruut-ipa", "gruut-lang-en")
-COMPILED = "pysptk"  # it has no wheel at all
+# What may lack a wheel where the installer expects to compile. Both are small, and build with a plain compiler.
+COMPILED = ("pysptk", "python-crfsuite")
 
 
 def _manylinux(machine: str) -> list[str]:
@@ -57,16 +59,36 @@ def markers_of(system: str, name: str, machine: str, version: str) -> dict[str, 
     }
 
 
-def _resolve(wanted: set[str], markers: dict[str, str], tags: list[str], wheels: Path) -> int:
-    """The number of wheels. What they need only on the target is added, until nothing is missing."""
+def _stand_in(requirement: str, folder: Path) -> None:
+    """An empty wheel that meets the requirement, so that pip can go on to the rest."""
+    name, version = _name(requirement).replace("-", "_"), next(iter(Requirement(requirement).specifier)).version
+    with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+        info = f"{name}-{version}.dist-info"
+        wheel.writestr(f"{info}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n")
+        wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\n")
+
+
+def _sources(wanted: set[str], markers: dict[str, str], tags: list[str], wheels: Path) -> list[str]:
+    """The packages that have no wheel. What the others need only on the target is added, until nothing is missing."""
+    sources: list[str] = []
     options = ["--dry-run", "--ignore-installed", "--report=-", "--only-binary=:all:", f"--find-links={wheels}"]
     options += [f"--target={wheels / 'unused'}", f"--python-version={markers['python_version']}"]
+    stand_ins = Path(tempfile.mkdtemp(dir=wheels))
+    options += [f"--find-links={stand_ins}", *(f"--platform={tag}" for tag in tags)]
     while True:
-        report = json.loads(_pip("install", *options, *(f"--platform={tag}" for tag in tags), *sorted(wanted)))
+        try:
+            report = json.loads(_pip("install", *options, *sorted(wanted)))
+        except LookupError as error:
+            lacking = re.search(r"No matching distribution found for ([^\s;]+)", str(error))
+            if not lacking or _name(lacking[1]) not in {*COMPILED} - {*sources}:
+                raise
+            sources.append(_name(lacking[1]))
+            _stand_in(lacking[1], stand_ins)
+            continue
         found = {_name(item["metadata"]["name"]): item["metadata"] for item in report["install"]}
         needed = applicable([line for own in found.values() for line in own.get("requires_dist", ())], markers)
         if not (missing := {line for line in needed if _name(line) not in found}):
-            return len(found)
+            return sources
         wanted = wanted | missing
 
 
@@ -83,12 +105,10 @@ def main(versions: list[str], wheels: Path) -> bool:
     for version in versions:
         for system, name, machine, tags in TARGETS:
             markers = markers_of(system, name, machine, version)
-            wanted = applicable(dependencies, markers)
-            sources = {line for line in wanted if _name(line) == COMPILED}
             python = Python("", tuple(map(int, version.split("."))), system, machine, True, True, True)
             try:
-                count = _resolve(wanted - sources, markers, tags, wheels)
-                answer = f"{count} packages; compiles {COMPILED if sources else 'nothing'}"
+                sources = _sources(applicable(dependencies, markers), markers, tags, wheels)
+                answer = f"compiles {' and '.join(sources) or 'nothing'}"
                 as_expected &= bool(sources) == python.must_compile
             except LookupError as error:
                 answer, as_expected = str(error), False

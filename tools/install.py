@@ -211,7 +211,7 @@ def install(environment: Environment, extras: Sequence[str]) -> None:
         what = f"hts-py[{','.join(extras)}]" if extras else "hts-py"
         _say(f"Installing {what} into {environment.folder}, on {python}.")
         if python.must_compile and not environment.holds("pysptk"):
-            _say("One package, pysptk, must be compiled for it. See docs/install.md.")
+            _say("That needs a compiler, since it has no prebuilt pitch tracker. See docs/install.md.")
         environment.log.write_bytes(b"")
         _install_packages(environment, python, extras)
         environment.unfinished.unlink(missing_ok=True)
