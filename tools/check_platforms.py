@@ -111,7 +111,7 @@ def main(versions: list[str], wheels: Path) -> bool:
                 answer = f"compiles {' and '.join(sources) or 'nothing'}"
                 as_expected &= bool(sources) == python.must_compile
             except LookupError as error:
-                answer, as_expected = str(error), False
+                answer, as_expected = str(error), as_expected and python.is_too_new
             print(f"{version:5} {name:8} {machine:8} {answer}", flush=True)
     return as_expected
 

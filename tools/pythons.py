@@ -52,12 +52,17 @@ class Python:
     def must_compile(self) -> bool:
         return self.version < min(PROVEN) or (self.system, self.machine) not in PREBUILT_PLATFORMS
 
+    @property
+    def is_too_new(self) -> bool:
+        """To count on its wheels. numba's for Intel Macs end early."""
+        return self.version > ((3, 13) if (self.system, self.machine) == ("darwin", "x86_64") else max(PROVEN))
+
     def rank(self) -> tuple[object, ...]:
         """Lower is better. One that will work comes before one that is too new to know, and that before a lost one."""
         lacks_compiler = self.must_compile and not self.has_compiler
-        too_new = self.version > max(PROVEN)
         place = PROVEN.index(self.version) if self.version in PROVEN else len(PROVEN)
-        return not self.is_usual, not self.has_venv, lacks_compiler, too_new, self.must_compile, place, self.version
+        faults = not self.is_usual, not self.has_venv, lacks_compiler, self.is_too_new, self.must_compile
+        return (*faults, place, self.version)
 
 
 def examine(*command: str) -> Python | None:

@@ -212,6 +212,7 @@ def test_the_surest_python_is_preferred(tool):
         replace(best, version=(3, 11), has_compiler=True),
         replace(best, version=(3, 18)),
         replace(best, version=(3, 19)),
+        replace(best, version=(3, 14), machine="x86_64", has_compiler=True),
         replace(best, version=(3, 11)),
         replace(best, has_venv=False),
         replace(best, is_usual=False),
