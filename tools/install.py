@@ -198,6 +198,8 @@ def _install_packages(environment: Environment, python: pythons.Python, extras: 
         _say("Replacing pyworld with pyworld-prebuilt.")
         _pip(environment, python, "uninstall", "--yes", "pyworld-prebuilt", "pyworld")
         _pip(environment, python, *command)
+    # Compiling one of gruut's dependencies prints a warning, which is better lost here than shown in the first run.
+    subprocess.run([environment.program("python"), "-P", "-c", "import gruut"], capture_output=True)
 
 
 def install(environment: Environment, extras: Sequence[str]) -> None:
