@@ -1,11 +1,13 @@
 """Finite impulse response filters that change from frame to frame."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hts_py.dsp.framing import next_power_of_two
 from hts_py.types import Array
 
 _BLOCK = 512  # frames at a time, to bound memory
+_FEW_SPANS = 3  # frames that one frame rings over
 
 
 def filter_frames(signal: Array, taps: Array, *, shift: int) -> Array:
@@ -18,6 +20,12 @@ def filter_frames(signal: Array, taps: Array, *, shift: int) -> Array:
     size = next_power_of_two(spans * shift)
     pieces = signal.reshape(frames, shift)
     output = np.zeros((frames + spans, shift))
+    if frames and spans <= _FEW_SPANS and (taps == taps[0]).all():  # one short filter is quicker as a matrix
+        padded = np.concatenate([np.zeros(shift - 1), taps[0], np.zeros(spans * shift - length)])
+        responses = pieces @ sliding_window_view(padded, spans * shift)[::-1].copy()
+        for span in range(spans):
+            output[span : span + frames] += responses[:, span * shift : (span + 1) * shift]
+        return output.ravel()[length // 2 :][: len(signal)]
     sounding = np.flatnonzero(pieces.any(axis=1))
     for start in range(0, len(sounding), _BLOCK):
         rows = sounding[start : start + _BLOCK]

@@ -1,5 +1,7 @@
 """A look-ahead limiter, so that output never clips."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -19,3 +21,17 @@ def limit(samples: Array, *, block: int) -> Array:
     held = sliding_window_view(needed, 2 * _REACH + 3).min(axis=1)
     gain = sliding_window_view(held, 2 * _REACH + 1).mean(axis=1)
     return samples * np.interp(np.arange(len(samples)), (np.arange(len(gain)) + 0.5) * block, gain)
+
+
+def limit_stream(pieces: Iterable[Array], *, block: int) -> Iterator[Array]:
+    """The same, for a signal that comes in pieces of whole blocks. It holds back as much as it must look ahead."""
+    margin = (2 * _REACH + 2) * block
+    kept, given = np.zeros(0), 0  # the latest samples, and how many of those have been given already
+    for piece in pieces:
+        kept = np.concatenate([kept, piece])
+        if len(kept) > given + margin:
+            yield limit(kept, block=block)[given:-margin]
+            kept = kept[-2 * margin :]
+            given = len(kept) - margin
+    if len(kept):
+        yield limit(kept, block=block)[given:]

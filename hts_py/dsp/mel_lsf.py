@@ -108,28 +108,46 @@ def stabilise(lsf: Array, least_gap: float) -> Array:
 
 
 @kernel(fastmath={"contract"})
-def _warped_all_pole(signal: Array, taps: Array, alpha: float, step: float) -> Array:
-    """Filter by 1 / (1 + sum of taps[m] * Phi_(m+1)(z)), with one row of taps every `step` samples."""
-    output, chain, last = np.empty_like(signal), np.zeros(taps.shape[1]), 0.0
+def _warped_all_pole(signal: Array, first: float, taps: Array, alpha: float, step: float, state: Array) -> None:
+    """Filter in place by 1 / (1 + sum of taps[m] * Phi_(m+1)(z)), with one row of taps every `step` samples.
+
+    `signal` starts `first` samples into those rows. `state` holds the delays, and then the last output.
+    """
     for n in range(len(signal)):
-        position = min(max((n + 0.5) / step - 0.5, 0.0), len(taps) - 1.0)
+        position = min(max((first + n + 0.5) / step - 0.5, 0.0), len(taps) - 1.0)
         before = int(position)
         after, part = min(before + 1, len(taps) - 1), position - before
-        old, new, total = (1 - alpha * alpha) * last, 0.0, 0.0
-        for m in range(len(chain)):
-            new = old + alpha * chain[m] - alpha * new
-            old, chain[m] = chain[m], new
+        old, new, total = (1 - alpha * alpha) * state[-1], 0.0, 0.0
+        for m in range(len(state) - 1):
+            new = old + alpha * state[m] - alpha * new
+            old, state[m] = state[m], new
             total += new * (taps[before, m] + part * (taps[after, m] - taps[before, m]))
-        output[n] = last = signal[n] - total + 1e-30
-    return output
+        signal[n] = state[-1] = signal[n] - total + 1e-30
+
+
+class MglsaFilter:
+    """Shapes a unit-power excitation by stable mel-LSFs (frames, order + 1). Each call goes on where the last ended."""
+
+    def __init__(self, lsf: Array, *, alpha: float, shift: int) -> None:
+        self._lsf, self._alpha, self._step = lsf, alpha, shift / _STEPS_A_FRAME
+        self._state, self._done = np.zeros(lsf.shape[1]), 0
+
+    def __call__(self, excitation: Array) -> Array:
+        lsf, step, first = self._lsf, self._step, self._done
+        self._done += len(excitation)
+        last_step = _STEPS_A_FRAME * len(lsf) - 1
+        steps = np.arange(np.clip(int(first / step) - 1, 0, last_step), min(int(self._done / step) + 1, last_step) + 1)
+        position = ((steps + 0.5) / _STEPS_A_FRAME - 0.5).clip(0, len(lsf) - 1)
+        before = position.astype(np.int64)
+        fine = lsf[before] + (position - before)[:, None] * (lsf[np.minimum(before + 1, len(lsf) - 1)] - lsf[before])
+        coefficients = filter_coefficients(to_polynomials(fine[:, 1:]), self._alpha)
+        log_gain = fine[:, 0] - np.log(coefficients[:, 0])
+        signal = excitation * np.exp(np.interp(np.arange(first, self._done), (steps + 0.5) * step - 0.5, log_gain))
+        taps = coefficients[:, 1:] / coefficients[:, :1]
+        _warped_all_pole(signal, first - steps[0] * step, taps, self._alpha, step, self._state)
+        return signal
 
 
 def mglsa_filter(excitation: Array, lsf: Array, *, alpha: float, shift: int) -> Array:
-    """Shape a unit-power excitation by stable mel-LSFs (frames, order + 1)."""
-    position = ((np.arange(_STEPS_A_FRAME * len(lsf)) + 0.5) / _STEPS_A_FRAME - 0.5).clip(0, len(lsf) - 1)
-    before = position.astype(np.int64)
-    fine = lsf[before] + (position - before)[:, None] * (lsf[np.minimum(before + 1, len(lsf) - 1)] - lsf[before])
-    coefficients, step = filter_coefficients(to_polynomials(fine[:, 1:]), alpha), shift / _STEPS_A_FRAME
-    log_gain = fine[:, 0] - np.log(coefficients[:, 0])
-    gain = np.exp(np.interp(np.arange(len(excitation)), (np.arange(len(fine)) + 0.5) * step - 0.5, log_gain))
-    return _warped_all_pole(excitation * gain, coefficients[:, 1:] / coefficients[:, :1], alpha, step)
+    """`MglsaFilter`, on a whole utterance."""
+    return MglsaFilter(lsf, alpha=alpha, shift=shift)(excitation)

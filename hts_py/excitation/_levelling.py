@@ -12,17 +12,23 @@ import numpy as np
 from hts_py.dsp.filters import filter_frames, taps_from_spectra
 from hts_py.dsp.framing import Grid, next_power_of_two
 from hts_py.dsp.warping import log_amplitude
+from hts_py.excitation._blocks import BlockSource
 from hts_py.excitation._pulses import pulses_for
-from hts_py.excitation.base import Frames, Source, setting
+from hts_py.excitation.base import Frames, Learned, setting
 from hts_py.types import Array
 
 BAND_HZ = 500.0  # from one band's centre to the next: wider than a formant, and than the gap between two harmonics
 _GAIN_LIMITS = (0.1, 3.0)
 
 
+def envelope_taps(grid: Grid) -> int:
+    """The length of a filter whose response has the bins of `envelope_power`."""
+    return next_power_of_two(grid.sample_rate // 32)
+
+
 def envelope_power(mel_cepstra: Array, grid: Grid) -> Array:
     """Power spectra (frames, bins) that peak at 1, fine enough to place harmonics on."""
-    amplitude = log_amplitude(mel_cepstra, grid.alpha, next_power_of_two(grid.sample_rate // 32) // 2 + 1)
+    amplitude = log_amplitude(mel_cepstra, grid.alpha, envelope_taps(grid) // 2 + 1)
     return np.exp(2 * (amplitude - amplitude.max(axis=1, keepdims=True)))
 
 
@@ -56,8 +62,12 @@ def band_gains(wanted: Array, given: Array, sample_rate: int) -> Array:
 
 
 @dataclass(frozen=True)
-class LevelledSource(Source):
+class LevelledSource(BlockSource):
     level_by_band: bool = setting(True, "Level the pulses in bands of 500 Hz. False: by one gain for all frequencies.")
+
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        """That of the levelling."""
+        return envelope_taps(frames.grid) // 8
 
     def gains(self, wanted: Array, given: Array, grid: Grid) -> Array:
         return band_gains(wanted, given, grid.sample_rate) if self.level_by_band else whole_gain(wanted, given)

@@ -12,7 +12,10 @@ from hts_py.types import Array
 
 APERIODICITY = "aperiodicity"
 _EDGES = np.array([0, 1000, 2000, 4000, 6000, 8000, 12000])  # the Nitech system's five bands, and two for higher rates
-_BINS = 65
+
+
+def _bins(sample_rate: int) -> int:
+    return 64 * -(-sample_rate // 16000) + 1
 
 
 def _band_count(sample_rate: int) -> int:
@@ -39,13 +42,15 @@ class Aperiodic(LevelledSource):
             bands = np.log(np.add.reduceat(shares, edges[:-1], axis=1) / np.diff(edges)) / 2
         return {APERIODICITY: fill_gaps(bands, known, len(frames.f0))}
 
-    def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        return super().reach(frames, learned) + _bins(frames.grid.sample_rate)
+
+    def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
         grid, edges = frames.grid, _band_edges(frames.grid.sample_rate, frames.features[APERIODICITY].shape[1])
-        axis = np.linspace(0, 1, (_BINS - 1) * -(-grid.sample_rate // 16000) + 1)
+        axis = np.linspace(0, 1, _bins(grid.sample_rate))
         spread = np.array([np.interp(axis, (edges[1:] + edges[:-1]) / 2, row) for row in np.eye(len(edges) - 1)])
         share = np.exp(np.minimum(frames.features[APERIODICITY] @ spread, 0))
-        pulses = self.levelled_pulses(frames)
-        noise, voiced = random.standard_normal(len(pulses)), frames.voiced_samples
+        pulses, voiced = self.levelled_pulses(frames), frames.voiced_samples
         periodic = filter_frames(pulses, taps_from_spectra(np.sqrt(1 - share**2)), shift=grid.shift)
         return periodic + filter_frames(noise * voiced, taps_from_spectra(share), shift=grid.shift) + noise * ~voiced
 

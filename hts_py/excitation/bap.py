@@ -4,14 +4,15 @@ With b_k the band-pass filters, which add up to an impulse, and a_k the stream, 
 w_k = min(10^(a_k / 10), 1) in band k. The pulses go through sum((1 - w_k) b_k), and the noise through sum(w_k b_k).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hts_py.dsp import world
 from hts_py.dsp.filters import filter_frames
-from hts_py.excitation._pulses import pulse_train
-from hts_py.excitation.base import Frames, Learned, Source, fill_gaps
+from hts_py.excitation._blocks import BlockSource
+from hts_py.excitation._pulses import pulses_for
+from hts_py.excitation.base import Frames, Learned, fill_gaps
 from hts_py.types import Array
 
 BAP = "bap"
@@ -42,7 +43,7 @@ def noise_weights(aperiodicity: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class BandAperiodicity(Source):
+class BandAperiodicity(BlockSource):
     htsvoice_loss = "the smoothing of its band aperiodicity, which becomes one low-pass filter for each state"
     streams = (BAP,)
 
@@ -56,13 +57,17 @@ class BandAperiodicity(Source):
             bands = 10 * np.log10(np.add.reduceat(shares, bins[:-1], axis=1) / np.diff(bins))
         return {BAP: fill_gaps(bands, known, len(frames.f0))}
 
-    def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
-        grid, weights = frames.grid, noise_weights(frames.features[BAP])
-        filters = band_filters(learned, grid.sample_rate)
-        if len(filters) != weights.shape[1]:  # analysed in the standard bands, for a voice that has others
-            filters = standard_filters(grid.sample_rate)
-        pulses, voiced = pulse_train(frames.f0, grid), frames.voiced_samples
-        noise = random.standard_normal(len(pulses))
+    def _filters(self, frames: Frames, learned: Learned) -> Array:
+        filters = band_filters(learned, frames.grid.sample_rate)
+        fitting = len(filters) == frames.features[BAP].shape[1]  # or it was analysed in the standard bands
+        return filters if fitting else standard_filters(frames.grid.sample_rate)
+
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        return self._filters(frames, learned).shape[1] // 2
+
+    def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
+        grid, weights, filters = frames.grid, noise_weights(frames.features[BAP]), self._filters(frames, learned)
+        pulses, voiced = pulses_for(replace(frames, zero_mean_pulses=False)), frames.voiced_samples
         periodic = filter_frames(pulses, (1 - weights) @ filters, shift=grid.shift)
         return periodic + filter_frames(noise * voiced, weights @ filters, shift=grid.shift) + noise * ~voiced
 

@@ -1,7 +1,7 @@
 """The interface of a source model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -87,6 +87,12 @@ class Source(ABC):
     @abstractmethod
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
         """An excitation of about unit power, `shift` samples for each frame."""
+
+    def stream(
+        self, frames: Frames, learned: Learned, random: np.random.Generator, ends: Sequence[int]
+    ) -> Iterator[Array]:
+        """The same, in blocks that end at these frames. A source that can make one block at a time overrides this."""
+        yield from np.split(self.excite(frames, learned, random), [end * frames.grid.shift for end in ends[:-1]])
 
 
 def setting(default: Any, help: str) -> Any:

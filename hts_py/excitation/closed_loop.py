@@ -28,6 +28,11 @@ log = logging.getLogger(__name__)
 _SHAPE = slice(1, 13)  # the mel-cepstra by which frames without labels find their state
 _SPIKE_SAMPLE = 40  # recordings of each speaker
 _TRIAL_SAMPLE = 24  # recordings on which both kinds of marks are tried
+_STATES = "filter_states"
+
+
+def _response_taps(learned: Learned) -> int:
+    return next_power_of_two(max(learned["voiced"].shape[1], 4 * (learned["inverse"].shape[1] - 1)))
 
 
 def _frame_states(frames: Frames, learned: Learned) -> Array:
@@ -181,7 +186,7 @@ class ClosedLoop(LevelledSource):
         """Centred taps for the pulses and for the noise of each state."""
         voiced, inverse = (learned[name].astype(np.float64) for name in ("voiced", "inverse"))
         rows, taps = learned["table"][states], voiced.shape[1]
-        size = next_power_of_two(max(taps, 4 * (inverse.shape[1] - 1)))
+        size = _response_taps(learned)
         centring = np.exp(2j * np.pi * np.fft.rfftfreq(size) * (taps // 2))
         pulse, noise = np.fft.rfft(voiced[rows], size) * centring, 1 / np.fft.rfft(inverse[rows], size)
         if self.noise_high_pass_hz:
@@ -192,14 +197,20 @@ class ClosedLoop(LevelledSource):
             pulse, noise = pulse * (1 - low) + low * average / (np.abs(average) + 1e-6), noise * np.sqrt(1 - low)
         return taps_from_spectra(pulse), taps_from_spectra(noise)
 
-    def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
-        grid, states = frames.grid, _frame_states(frames, learned)
+    def survey(self, frames: Frames, learned: Learned) -> dict[str, Array]:
+        return {_STATES: _frame_states(frames, learned)}
+
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        return super().reach(frames, learned) + _response_taps(learned) // 2
+
+    def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
+        grid, states = frames.grid, frames.features[_STATES]
         used, rows = np.unique(states, return_inverse=True)
         pulse_taps, noise_taps = self._responses(learned, used, grid.sample_rate)
         pulses = self.levelled_pulses(frames)
         # A pulse's tails may reach into an unvoiced frame, whose state has no voiced filter to speak of.
         voiced = filter_frames(pulses * frames.voiced_samples, pulse_taps[rows], shift=grid.shift)
-        return voiced + filter_frames(random.standard_normal(len(pulses)), noise_taps[rows], shift=grid.shift)
+        return voiced + filter_frames(noise, noise_taps[rows], shift=grid.shift)
 
 
 SOURCE = ClosedLoop

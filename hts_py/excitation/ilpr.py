@@ -15,12 +15,13 @@ from hts_py.dsp.framing import Grid, frame, periodogram
 from hts_py.dsp.linear_prediction import vocal_tract_filters
 from hts_py.dsp.warping import log_amplitude, warped_frequencies
 from hts_py.errors import require
-from hts_py.excitation._levelling import LevelledSource, envelope_power, harmonic_comb
+from hts_py.excitation._levelling import LevelledSource, envelope_power, envelope_taps, harmonic_comb
 from hts_py.excitation._pulses import pitch_phase, pulses_for
 from hts_py.excitation.base import Frames, Learned, fill_gaps, setting
 from hts_py.types import Array
 
 RESIDUAL, STRENGTH = "residual", "strength"
+_HEIGHT = "burst_height"
 _TRIANGLE_HALF_WIDTH = 0.35  # periods
 _LARGEST_CORRECTION = 2.5  # nepers
 
@@ -112,34 +113,42 @@ class IntegratedResidual(LevelledSource):
         taps[voiced] = taps_from_spectra(response * low_pass)
         return taps
 
-    def _noise_envelope(self, frames: Frames, band_power: Array) -> Array:
-        """Eq. 3's w[n]: a triangle at each epoch, as tall as the strength of excitation.
+    def _low_pass(self, grid: Grid) -> Array:
+        return low_pass_response(self.max_voiced_hz, grid.sample_rate, envelope_taps(grid) // 2 + 1)
 
-        `band_power` is what the envelope gives the noise's band in each voiced frame.
-        """
-        strength = frames.features[STRENGTH][:, 0]
-        height = np.repeat(np.exp((strength - strength[frames.f0 > 0].mean()).clip(-1.5, 1.5)), frames.grid.shift)
-        phase = pitch_phase(frames.f0, frames.grid)[0]
+    def survey(self, frames: Frames, learned: Learned) -> dict[str, Array]:
+        """How tall each frame's bursts of noise are, from the strength of excitation."""
+        strength, voiced = frames.features[STRENGTH][:, 0], frames.f0 > 0
+        if not voiced.any():
+            return {}
+        height = np.exp((strength - strength[voiced].mean()).clip(-1.5, 1.5))
+        if self.strength == "scale":
+            # The envelope has the band's level already, so strength only moves power from weak epochs to strong ones.
+            low_pass = self._low_pass(frames.grid)
+            amplitude = log_amplitude(frames.mel_cepstra[voiced], frames.grid.alpha, len(low_pass))
+            band_power = np.exp(2 * (amplitude - amplitude.max())) @ (1 - low_pass**2)
+            height /= np.sqrt(np.average(height[voiced] ** 2, weights=band_power + 1e-300))
+        return {_HEIGHT: height}
+
+    def _noise_envelope(self, frames: Frames) -> Array:
+        """Eq. 3's w[n]: a triangle at each epoch, as tall as the strength of excitation."""
+        height, phase = np.repeat(frames.features[_HEIGHT], frames.grid.shift), pitch_phase(frames)[0]
         triangle = np.maximum(1 - np.abs(phase - np.round(phase)) / _TRIANGLE_HALF_WIDTH, 0)
         if self.strength == "scale":
-            bursts = (0.5 + triangle) / np.sqrt(0.25 + 5 / 3 * _TRIANGLE_HALF_WIDTH)
-            # The envelope has the band's level already, so strength only moves power from weak epochs to strong ones.
-            squared = height[:: frames.grid.shift][frames.f0 > 0] ** 2
-            return bursts * height / np.sqrt(np.average(squared, weights=band_power + 1e-300))
+            return height * (0.5 + triangle) / np.sqrt(0.25 + 5 / 3 * _TRIANGLE_HALF_WIDTH)
         return (0.5 + height * triangle) / np.sqrt(0.25 + _TRIANGLE_HALF_WIDTH * (height + 2 / 3 * height**2))
 
-    def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        return envelope_taps(frames.grid) // 2
+
+    def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
         grid, voiced = frames.grid, frames.voiced_samples
-        noise = random.standard_normal(len(voiced))
         if not voiced.any():
             return noise
-        power = envelope_power(frames.mel_cepstra[frames.f0 > 0], grid)
-        low_pass = low_pass_response(self.max_voiced_hz, grid.sample_rate, power.shape[1])
+        power, low_pass = envelope_power(frames.mel_cepstra[frames.f0 > 0], grid), self._low_pass(grid)
         harmonic = filter_frames(pulses_for(frames), self._harmonic_taps(frames, power, low_pass), shift=grid.shift)
         high_pass = np.tile(taps_from_spectra(np.sqrt(1 - low_pass**2)), (len(frames.f0), 1))
-        amplitude = log_amplitude(frames.mel_cepstra[frames.f0 > 0], grid.alpha, len(low_pass))
-        band_power = np.exp(2 * (amplitude - amplitude.max())) @ (1 - low_pass**2)
-        upper = filter_frames(noise * voiced, high_pass, shift=grid.shift) * self._noise_envelope(frames, band_power)
+        upper = filter_frames(noise * voiced, high_pass, shift=grid.shift) * self._noise_envelope(frames)
         return harmonic + upper + noise * ~voiced
 
 

@@ -23,9 +23,12 @@ class PulseNoise(LevelledSource):
     def htsvoice_loss(self) -> str:  # type: ignore[override]
         return "its levelled pulses" * self.levelled
 
-    def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:
+    def reach(self, frames: Frames, learned: Learned) -> int:
+        taps = frames.features[LOW_PASS].shape[1] if LOW_PASS in frames.features else 0
+        return super().reach(frames, learned) + taps // 2
+
+    def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
         pulses = self.levelled_pulses(frames) if self.levelled else pulses_for(frames)
-        noise = random.standard_normal(len(pulses))
         voiced = frames.voiced_samples
         if LOW_PASS not in frames.features:
             return np.where(voiced, pulses, noise)

@@ -5,12 +5,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hts_py.compiling import kernel
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.mixtures import Mixtures
 from hts_py.hmm.streams import Stream
 from hts_py.types import Array
 
 _LEAST_VARIANCE = 1e-19  # a foreign voice may give a fixed stream no variance at all
+
+
+@kernel(boundscheck=True)
+def _descend(roots: Array, nodes: Array, answers: Array, leaves: Array) -> None:
+    for context in range(len(answers)):
+        for tree in range(len(roots)):
+            reference = roots[tree]
+            while reference >= 0:
+                reference = nodes[reference, 2 if answers[context, nodes[reference, 0]] else 1]
+            leaves[context, tree] = ~reference
 
 
 @dataclass(frozen=True)
@@ -40,13 +51,11 @@ class Forest:
 
     def leaves(self, answers: Array) -> Array:
         """(contexts, trees) leaf numbers, from boolean answers (contexts, questions)."""
-        references = np.tile(self.roots, len(answers))
-        moving = np.flatnonzero(references >= 0)
-        while len(moving):
-            node = references[moving]
-            references[moving] = self.nodes[node, 1 + answers[moving // len(self.roots), self.nodes[node, 0]]]
-            moving = moving[references[moving] >= 0]
-        return ~references.reshape(len(answers), len(self.roots))
+        leaves = np.empty((len(answers), len(self.roots)), np.int64)
+        # Arrays of one kind, so that numba compiles once.
+        roots, nodes = (np.array(array, np.int64, order="C") for array in (self.roots, self.nodes))
+        _descend(roots, nodes, np.require(answers, bool, ("C", "W")), leaves)
+        return leaves
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,6 @@ def unescape(name: str) -> str:
 
 def split_fields(line: str) -> list[str]:
     """A quote that is never closed is part of the name, as SAMPA's stress mark is."""
-    if not any(mark in line for mark in "\"'\\"):
+    if not ('"' in line or "'" in line or "\\" in line):
         return line.split()
     return [unescape(match[2] or match[3]) for match in _FIELD.finditer(line)]

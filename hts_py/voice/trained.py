@@ -10,7 +10,7 @@ import numpy as np
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError
 from hts_py.hmm.generation.durations import predict_durations, timed_durations
-from hts_py.hmm.model import AcousticModel
+from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.mapping.repository import LsfMapping
 from hts_py.text.any_language.labels import escape_phone
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
@@ -67,6 +67,14 @@ class TrainedVoice:
         known, heard = KnownPhones.of(self.model, self.reader.silent_phones), self.reader.profile.heard
         return replace(known, asked=frozenset(map(escape_phone, heard)), is_large=True) if heard else known
 
+    def answers(self, labels: Labels) -> Answers:
+        """Durations and generation ask about the same labels in turn, so the last answers are kept."""
+        contexts, answers = self.__dict__.get("_answered", (None, None))
+        if contexts is not labels.contexts:
+            answers = self.model.answer(labels.contexts)
+            self.__dict__["_answered"] = labels.contexts, answers
+        return answers
+
     def fitting(self, labels: Labels) -> Labels:
         """The labels with full contexts, if their phones are this voice's."""
         labels = self.reader.with_contexts(labels)
@@ -79,7 +87,7 @@ class TrainedVoice:
         too_long = InputError(f"would last over {MAX_UTTERANCE_SECONDS} s, the limit for one utterance. Split it up.")
         if len(labels.contexts) * self.model.states > longest:
             raise too_long
-        mean, variance = self.model.duration_gaussians(self.model.answer(labels.contexts))
+        mean, variance = self.model.duration_gaussians(self.answers(labels))
         if not label_times:
             if np.maximum(mean, 1).sum() / speed > longest:
                 raise too_long
@@ -93,7 +101,7 @@ class TrainedVoice:
 
     def generate(self, labels: Labels, durations: Array, *, global_variance: bool) -> dict[str, Array]:
         """Each stream's static features, (frames, size)."""
-        states = self.model.state_sequence(self.model.answer(labels.contexts), global_variance=global_variance)
+        states = self.model.state_sequence(self.answers(labels), global_variance=global_variance)
         features = states.generate(
             durations,
             voicing_threshold=self.settings.voicing_threshold,

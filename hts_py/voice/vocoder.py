@@ -1,20 +1,33 @@
 """From samples to features, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import FULL_SCALE
-from hts_py.dsp.limiter import limit
+from hts_py.dsp.limiter import limit_stream
+from hts_py.dsp.mel_lsf import MglsaFilter, stabilise
+from hts_py.dsp.mlsa import MlsaFilter
 from hts_py.dsp.pitch import to_f0
+from hts_py.dsp.postfilter import postfilter
 from hts_py.errors import InputError
 from hts_py.excitation.base import Frames, Learned, Source
 from hts_py.excitation.pulse_noise import PulseNoise
 from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 _LOWEST_F0 = 20.0
+_FIRST_BLOCK, _LARGEST_BLOCK = 40, 640  # frames
+
+
+def _block_ends(frames: int, first: int) -> list[int]:
+    """A small block is ready soon, and large ones cost less in all. Each takes far less time to make than to play."""
+    ends = [min(first, frames)]
+    while ends[-1] < frames:
+        ends.append(min(ends[-1] + min(2 * ends[-1], _LARGEST_BLOCK), frames))
+    return ends
 
 
 @dataclass(frozen=True)
@@ -42,7 +55,13 @@ class Vocoder:
             features |= self.source.analyse(self.whole_frames(samples), self.frames(features))
         return features
 
-    def render(
+    def _filter(self, spectrum: Array, mel_cepstra: Array, sharpening: float) -> Callable[[Array], Array]:
+        alpha, shift = self.analysis.grid.alpha, self.analysis.grid.shift
+        if self.analysis.is_lsf and not sharpening:
+            return MglsaFilter(stabilise(spectrum, self.analysis.lsf_gap), alpha=alpha, shift=shift)
+        return MlsaFilter(postfilter(mel_cepstra, alpha=alpha, strength=sharpening), alpha=alpha, shift=shift)
+
+    def stream(
         self,
         features: Features,
         *,
@@ -52,18 +71,36 @@ class Vocoder:
         pitch: float = 0.0,
         volume: float = 0.0,
         seed: int = 0,
-    ) -> Array:
-        """`pitch` is in semitones, `volume` in dB, and `sharpening` is the post-filter's strength."""
+        first_block: int = _FIRST_BLOCK,
+    ) -> Iterator[Array]:
+        """Blocks of audio, each made when it is asked for. They start at `first_block` frames, and grow.
+
+        `pitch` is in semitones, `volume` in dB, and `sharpening` is the post-filter's strength.
+        """
         # Speech stays under 15; far past that the filter would overflow.
         if not np.abs(features[SPECTRUM]).max() < 100:
             raise InputError("the voice gives spectra that no speech has, so it is damaged. Train or copy it again.")
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        with np.errstate(all="ignore"):
             frames = self.frames({**features, LOG_F0: features[LOG_F0] + pitch * np.log(2) / 12}, contexts, durations)
-            excitation = self.source.excite(frames, self.learned, np.random.default_rng(seed))
-            samples = self.analysis.filter(excitation, features[SPECTRUM], sharpening=sharpening)
-        if not np.isfinite(samples).all():
-            raise InputError("the voice's filter is unstable. Lower synthesis.postfilter, or train the voice again.")
-        return limit(samples * (10 ** (volume / 20) / FULL_SCALE), block=frames.grid.shift)
+            shape = self._filter(features[SPECTRUM], frames.mel_cepstra, sharpening)
+        ends = _block_ends(len(frames.f0), first_block)
+        source = self.source.stream(frames, self.learned, np.random.default_rng(seed), ends)
+
+        def blocks() -> Iterator[Array]:
+            for _ in ends:
+                with np.errstate(all="ignore"):
+                    samples = shape(next(source))
+                if not np.isfinite(samples).all():
+                    raise InputError(
+                        "the voice's filter is unstable. Lower synthesis.postfilter, or train the voice again."
+                    )
+                yield samples * (10 ** (volume / 20) / FULL_SCALE)
+
+        return limit_stream(blocks(), block=frames.grid.shift)
+
+    def render(self, features: Features, **options: Any) -> Array:
+        """All of `stream`, which has the same options."""
+        return np.concatenate(list(self.stream(features, first_block=_LARGEST_BLOCK, **options)))
 
     def copy(
         self, samples: Array, *, contexts: Sequence[str] = (), durations: Array | None = None, pitch: float = 0.0

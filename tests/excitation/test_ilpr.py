@@ -70,5 +70,5 @@ def test_noise_comes_in_bursts_at_the_epochs(random):
     f0 = np.full(400, 125.0)
     frames = Frames(GRID, f0, np.zeros((400, 35)), {"residual": np.zeros((400, 20)), "strength": np.zeros((400, 1))})
     noise = np.subtract(*(SOURCE.excite(frames, {}, random) for _ in range(2)))
-    phase = pitch_phase(f0, GRID)[0] % 1
+    phase = pitch_phase(frames)[0] % 1
     assert noise[phase < 0.05].std() > 2 * noise[np.abs(phase - 0.5) < 0.1].std()

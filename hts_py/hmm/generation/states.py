@@ -49,6 +49,8 @@ class StreamStates:
     def generate(self, durations: Array, speech: Array, voicing_threshold: float, variance_method: str) -> Array:
         """Static features (frames, size), NaN where unvoiced. `durations` (in frames) and `speech` are (states,)."""
         states = np.repeat(np.arange(len(durations)), durations)
+        if self.windows == ((1.0,),) and self.voiced_weight is None and not (self.global_variance or self.mixtures):
+            return self.mean[states, 0]  # nothing ties its frames together
         present = np.ones(len(states), bool)
         if self.voiced_weight is not None:
             present = self.voiced_weight[states] > voicing_threshold

@@ -9,10 +9,42 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded, solveh_banded
 
+from hts_py.compiling import kernel
 from hts_py.hmm.windows import Windows, reach
 from hts_py.types import Array
+
+
+@kernel(error_model="numpy")
+def _factorise(band: Array) -> None:
+    """R = L D L' in place, with all dimensions side by side. band[0] becomes D, and band[k, t] becomes L[t + k, t]."""
+    width, frames, size = band.shape
+    for t in range(frames):
+        pivot = band[0, t]
+        for k in range(1, min(width, frames - t)):
+            entry = band[k, t]
+            for d in range(size):
+                entry[d] /= pivot[d]
+            for j in range(1, k + 1):
+                later, other = band[k - j, t + j], band[j, t]
+                for d in range(size):
+                    later[d] -= entry[d] * other[d] * pivot[d]
+
+
+@kernel(error_model="numpy")
+def _substitute(factor: Array, values: Array) -> None:
+    """Multiply `values` (frames, size) by inv(L D L'), in place."""
+    width, frames, size = factor.shape
+    for t in range(frames):
+        for k in range(1, min(width, t + 1)):
+            for d in range(size):
+                values[t, d] -= factor[k, t - k, d] * values[t - k, d]
+    for t in range(frames - 1, -1, -1):
+        for d in range(size):
+            values[t, d] /= factor[0, t, d]
+        for k in range(1, min(width, frames - t)):
+            for d in range(size):
+                values[t, d] -= factor[k, t, d] * values[t + k, d]
 
 
 @dataclass(frozen=True)
@@ -60,10 +92,15 @@ class NormalEquations:
 
     def solver(self) -> Callable[[Array], Array]:
         """A function that multiplies by inv(R), from (frames, size) to the same. R is factorised once."""
-        factor = cholesky_banded(self.stacked(), lower=True, check_finite=False)
+        factor = np.array(self.band, np.float64, order="C")
+        _factorise(factor)
+        if (factor[0] <= 0).any():
+            raise np.linalg.LinAlgError("the normal equations are not positive definite")
 
         def solve(values: Array) -> Array:
-            return cho_solve_banded((factor, True), values.T.ravel(), check_finite=False).reshape(values.shape[::-1]).T
+            solution = np.array(values, np.float64, order="C")
+            _substitute(factor, solution)
+            return solution
 
         return solve
 
@@ -71,8 +108,7 @@ class NormalEquations:
         """The most likely trajectory, (frames, size)."""
         if self.target.size <= 1 or len(self.band) == 1:
             return self.target / self.band[0]
-        solution = solveh_banded(self.stacked(), self.target.T.ravel(), lower=True, check_finite=False)
-        return np.ascontiguousarray(solution.reshape(self.target.shape[::-1]).T)
+        return self.solver()(self.target)
 
 
 @dataclass(frozen=True)
