@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from hts_py.api.kernels import generate_trajectory, occupancies
     from hts_py.api.recipes import run_recipe
     from hts_py.api.tracks import Tracks
-    from hts_py.api.voices import Voice, load_voice
+    from hts_py.api.voices import Voice, WordTime, load_voice
 
 __all__ = [
     "Hsmm",
     "InputError",
     "Tracks",
     "Voice",
+    "WordTime",
     "analyse",
     "generate_trajectory",
     "load_voice",
@@ -30,6 +31,7 @@ _HOMES = {
     "Hsmm": "hsmm",
     "Tracks": "tracks",
     "Voice": "voices",
+    "WordTime": "voices",
     "analyse": "analysis",
     "generate_trajectory": "kernels",
     "load_voice": "voices",

@@ -1,6 +1,6 @@
 """The voice as the public API shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,8 @@ from hts_py.types import Array
 from hts_py.voice.export import export_voice
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.native import save_native
+from hts_py.voice.speaker import Speaker
+from hts_py.voice.subtitles import Timeline, WordTime
 from hts_py.voice.trained import MAX_UTTERANCE_SECONDS, Delivery, TrainedVoice
 
 
@@ -31,7 +33,7 @@ class Voice:
     """
 
     def __init__(self, _trained: TrainedVoice) -> None:
-        self._trained = _trained
+        self._trained, self._speaker = _trained, Speaker(_trained)
 
     @property
     def sample_rate(self) -> int:
@@ -42,9 +44,32 @@ class Voice:
         """The unit of durations."""
         return self._trained.grid.seconds
 
-    def say(self, text: str, *, speed: float = 1.0, pitch: float = 0.0, volume: float = 0.0) -> Array:
-        """Speak a text."""
-        return np.concatenate(list(self._trained.sentences(text, Delivery(speed, pitch, volume))), dtype=np.float32)
+    def say(
+        self, text: str, *, speed: float = 1.0, pitch: float = 0.0, volume: float = 0.0, ssml: bool | None = None
+    ) -> Array:
+        """Speak a text. It is read as SSML if it starts with <speak>, unless `ssml` says which."""
+        return np.concatenate(list(self.stream(text, speed=speed, pitch=pitch, volume=volume, ssml=ssml)))
+
+    def stream(
+        self, text: str, *, speed: float = 1.0, pitch: float = 0.0, volume: float = 0.0, ssml: bool | None = None
+    ) -> Iterator[Array]:
+        """Blocks of audio, each made when it is asked for. They join to what `say` gives. Stop whenever you like.
+
+        Text that the voice cannot read raises InputError when it is reached.
+        """
+        takes = self._speaker.takes(self._speaker.script(text, ssml), Delivery(speed, pitch, volume))
+        return (block.astype(np.float32) for take in takes for block in take.audio())
+
+    def _timeline(self, text: str, speed: float, ssml: bool | None) -> Timeline:
+        return Timeline(self.sample_rate, self._speaker.takes(self._speaker.script(text, ssml), Delivery(speed)))
+
+    def word_times(self, text: str, *, speed: float = 1.0, ssml: bool | None = None) -> list[WordTime]:
+        """When each written word is spoken in the audio of `say` or `stream`. It makes no audio, so it is quick."""
+        return self._timeline(text, speed, ssml).words
+
+    def mark_times(self, text: str, *, speed: float = 1.0) -> list[tuple[str, float]]:
+        """The name of each `mark` of an SSML text, and its time in seconds."""
+        return self._timeline(text, speed, True).marks
 
     def synthesize(
         self,
@@ -67,7 +92,7 @@ class Voice:
         return self._trained.fitting(as_labels(labels))
 
     def durations(self, labels: FilePath | Sequence[str], *, label_times: bool = False, speed: float = 1.0) -> Array:
-        """The whole frames that the voice would give each state, (phones, states)."""
+        """The whole frames that the voice would give each state, (phones, states). Each has one, at any speed."""
         return self._trained.durations(self._labels(labels), label_times=label_times, speed=Delivery(speed).speed)
 
     def align(

@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from hts_py.errors import InputError
 from hts_py.text.labels import Labels
 
+LONGEST_SENTENCE = 60  # words; text with no full stops must not become one enormous utterance
 FALLING_QUESTION = "?."
 # The classes of frequent short words, which stand in for grammar words: by whether they tend to start or end a phrase.
 LEADING, TRAILING = "leading", "trailing"
@@ -33,6 +35,13 @@ class Word:
     @property
     def phones(self) -> list[str]:
         return [phone for syllable in self.syllables for phone in syllable.phones]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    words: Sequence[Word]
+    pauses: Sequence[bool]  # after each word but the last
+    labels: Labels
 
 
 def written_words(words: Sequence[Word]) -> list[list[Word]]:
@@ -72,12 +81,31 @@ class WordFrontEnd(ABC):
     def default_labels(self, words: Sequence[Word]) -> Labels:
         return self.labels(words, at_punctuation(words))
 
-    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
-        """Labels for each sentence of a text."""
-        longest = 60  # words; text with no full stops must not become one enormous utterance
+    def utterances(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Utterance]:
+        """Each sentence of a text, ready to speak."""
         for words in self.sentences(text):
             while words:
-                breaks = [i + 1 for i, word in enumerate(words[:longest]) if word.punctuation]
-                cut = breaks[-1] if len(words) > longest and breaks else longest
-                yield self.labels(words[:cut], phrasing(words[:cut]))
+                breaks = [i + 1 for i, word in enumerate(words[:LONGEST_SENTENCE]) if word.punctuation]
+                cut = breaks[-1] if len(words) > LONGEST_SENTENCE and breaks else LONGEST_SENTENCE
+                pauses = phrasing(words[:cut])
+                yield Utterance(words[:cut], pauses, self.labels(words[:cut], pauses))
                 words = words[cut:]
+
+    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
+        return (utterance.labels for utterance in self.utterances(text, phrasing))
+
+    def character_words(self, char: str) -> list[Word]:
+        """A character's name. If it has none here, there are no words or an InputError."""
+        return [word for words in self.sentences(char) for word in words]
+
+    def word_of_phonemes(self, text: str, phonemes: str, alphabet: str) -> Word:
+        """For SSML's `phoneme`."""
+        raise InputError("this voice takes no phonemes. Use <sub>, or add the word to a lexicon.")
+
+    def spelling_as_text(self, characters: str) -> str | None:
+        """A front end whose words depend on their neighbours gives a text to read, in place of `character_words`."""
+        return None
+
+    def phonemes_as_text(self, phonemes: str, alphabet: str) -> str | None:
+        """Likewise, in place of `word_of_phonemes`."""
+        return None

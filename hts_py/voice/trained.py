@@ -3,24 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError
-from hts_py.hmm.generation.durations import predict_durations, timed_durations
+from hts_py.hmm.generation.durations import timed_durations
+from hts_py.hmm.generation.timing import Timing, predict_timing
 from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.mapping.repository import LsfMapping
 from hts_py.text.any_language.labels import escape_phone
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
-from hts_py.types import SPECTRUM, Array
+from hts_py.types import SPECTRUM, Array, Features
 from hts_py.voice.phone_check import KnownPhones
 from hts_py.voice.vocoder import Vocoder
 
 MAX_UTTERANCE_SECONDS = 600
 MAX_TEXT_CHARACTERS = 5_000_000
+NO_WORDS = "the text holds no words to speak. Give some letters or digits."
+
+
+def checked_text(text: str) -> str:
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise InputError(f"the text has more than {MAX_TEXT_CHARACTERS:,} characters. Speak it in parts.")
+    return text
 
 
 @dataclass(frozen=True)
@@ -81,23 +90,30 @@ class TrainedVoice:
         self.known_phones.check(labels.phones)
         return labels
 
-    def durations(self, labels: Labels, *, label_times: bool = False, speed: float = 1.0) -> Array:
-        """Frames for each state, (phones, states)."""
-        longest = MAX_UTTERANCE_SECONDS / self.grid.seconds
-        too_long = InputError(f"would last over {MAX_UTTERANCE_SECONDS} s, the limit for one utterance. Split it up.")
-        if len(labels.contexts) * self.model.states > longest:
-            raise too_long
+    def check_length(self, frames: float) -> None:
+        if frames > MAX_UTTERANCE_SECONDS / self.grid.seconds:
+            raise InputError(f"would last over {MAX_UTTERANCE_SECONDS} s, the limit for one utterance. Split it up.")
+
+    def timing(self, labels: Labels, *, label_times: bool = False, speed: float | Array = 1.0) -> Timing:
+        """Without `label_times`, `speed` may have a factor for each phone."""
+        self.check_length(len(labels.contexts) * self.model.states)
         mean, variance = self.model.duration_gaussians(self.answers(labels))
         if not label_times:
-            if np.maximum(mean, 1).sum() / speed > longest:
-                raise too_long
-            return predict_durations(mean, variance, speed=speed).reshape(mean.shape)
+            speeds = np.broadcast_to(speed, len(mean))
+            self.check_length((np.maximum(mean, 1).sum(axis=1) / speeds).sum())
+            runs = pairwise([0, *np.flatnonzero(np.diff(speeds)) + 1, len(speeds)])
+            return Timing.join([predict_timing(mean[a:b], variance[a:b], speeds[a]) for a, b in runs])
         if labels.ends is None:
             raise InputError("has no times. Add START END to each line, or let the voice predict the durations.")
-        ends = np.array(labels.ends) * (self.grid.sample_rate / (self.grid.shift * float(TICKS_PER_SECOND))) / speed
-        if ends[-1] > longest:
-            raise too_long
-        return timed_durations(mean, variance, ends).reshape(mean.shape)
+        grid = self.grid
+        ends = np.array(labels.ends) * (grid.sample_rate / (grid.shift * float(TICKS_PER_SECOND))) / speed
+        self.check_length(ends[-1])
+        durations = timed_durations(mean, variance, ends).reshape(mean.shape)
+        return Timing.within(durations, ends[-1] if speed > 1 else durations.sum())
+
+    def durations(self, labels: Labels, *, label_times: bool = False, speed: float = 1.0) -> Array:
+        """Frames for each state, (phones, states)."""
+        return self.timing(labels, label_times=label_times, speed=speed).generated
 
     def generate(self, labels: Labels, durations: Array, *, global_variance: bool) -> dict[str, Array]:
         """Each stream's static features, (frames, size)."""
@@ -114,33 +130,35 @@ class TrainedVoice:
             )
         return features
 
-    def render(self, labels: Labels, durations: Array, delivery: Delivery = _PLAIN) -> Array:
-        return self.vocoder.render(
-            self.generate(labels, durations, global_variance=self.settings.global_variance),
-            contexts=labels.contexts,
-            durations=durations,
-            sharpening=self.settings.postfilter,
-            pitch=delivery.pitch,
-            volume=delivery.volume,
-            seed=self.settings.seed,
-        )
+    def tracks(self, labels: Labels, timing: Timing) -> Features:
+        """The features to speak."""
+        return timing.apply(self.generate(labels, timing.generated, global_variance=self.settings.global_variance))
+
+    def vocoding(self, labels: Labels, timing: Timing, delivery: Delivery) -> dict[str, Any]:
+        """The vocoder's options for those."""
+        own = {"sharpening": self.settings.postfilter, "seed": self.settings.seed}
+        own |= {"pitch": delivery.pitch, "volume": delivery.volume}
+        return {"contexts": labels.contexts, "durations": timing.spoken, **own}
+
+    def render(self, labels: Labels, timing: Timing | Array, delivery: Delivery = _PLAIN) -> Array:
+        """`timing` may be plain durations."""
+        timing = timing if isinstance(timing, Timing) else Timing(timing, timing)
+        return self.vocoder.render(self.tracks(labels, timing), **self.vocoding(labels, timing, delivery))
 
     def synthesize(self, labels: Labels, delivery: Delivery = _PLAIN, *, label_times: bool = False) -> Array:
         labels = self.fitting(labels)
-        return self.render(labels, self.durations(labels, label_times=label_times, speed=delivery.speed), delivery)
+        return self.render(labels, self.timing(labels, label_times=label_times, speed=delivery.speed), delivery)
 
     def read(self, text: str) -> Iterator[Labels]:
         """The labels of one sentence at a time, so that long texts need little memory."""
-        if len(text) > MAX_TEXT_CHARACTERS:
-            raise InputError(f"the text has more than {MAX_TEXT_CHARACTERS:,} characters. Speak it in parts.")
         spoken = False
-        for labels in self.reader.sentence_labels(text):
+        for labels in self.reader.sentence_labels(checked_text(text)):
             spoken = True
             yield labels
         if not spoken:
-            raise InputError("the text holds no words to speak. Give some letters or digits.")
+            raise InputError(NO_WORDS)
 
     def sentences(self, text: str, delivery: Delivery = _PLAIN) -> Iterator[Array]:
         """Audio for one sentence at a time."""
         for labels in self.read(text):  # the front end was checked as a whole, when the voice was loaded
-            yield self.render(labels, self.durations(labels, speed=delivery.speed), delivery)
+            yield self.render(labels, self.timing(labels, speed=delivery.speed), delivery)

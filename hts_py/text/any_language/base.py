@@ -14,6 +14,7 @@ from hts_py.text.any_language.scripts import cleaned, is_unspaced, scripts_in
 from hts_py.text.any_language.syllables import Phone, syllabify
 from hts_py.text.any_language.tokens import Token, is_spoken, split_sentences
 from hts_py.text.ipa.classes import feature_classes
+from hts_py.text.ipa.fitting import fit_phonemes
 from hts_py.text.ipa.notations import ARPABET, IPA, as_ipa, read_symbols
 from hts_py.text.ipa.sounds import phone_distance
 from hts_py.text.labels import Labels
@@ -53,6 +54,10 @@ class GeneralFrontEnd(WordFrontEnd):
 
     def word(self, text: str, phones: Sequence[Phone], *, guessed: bool = False) -> Word:
         return Word(text, syllabify(phones, vowels_merge=self.vowels_merge), guessed=guessed)
+
+    def word_of_phonemes(self, text: str, phonemes: str, alphabet: str) -> Word:
+        fitted = fit_phonemes(phonemes, alphabet, {self.ipa(phone): phone for phone in reversed(self.profile.heard)})
+        return self.word(text, [Phone(name, self.ipa(name), stress, tone) for name, stress, tone in fitted])
 
     def check_script(self, text: str, also: Collection[str] = ()) -> None:
         if self.profile.scripts and (foreign := scripts_in(text) - {*self.profile.scripts, *also}):

@@ -1,15 +1,26 @@
 """The English front end. The normaliser turns text into words, and gruut pronounces them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from hts_py.errors import InputError
 from hts_py.text.english.dictionary import guess, in_dictionary, look_up
 from hts_py.text.english.homographs import Sentence, usual_pronunciation
 from hts_py.text.english.labels import VOWELS, english_labels
 from hts_py.text.english.normaliser.scanner import Normaliser, Token
-from hts_py.text.english.phones import ENDINGS, Pronunciation, from_arpabet, from_ipa, syllabify, with_ending
+from hts_py.text.english.phones import (
+    ENDINGS,
+    IPA_SPELLINGS,
+    Pronunciation,
+    from_arpabet,
+    from_ipa,
+    syllabify,
+    with_ending,
+)
 from hts_py.text.english.questions import rises
+from hts_py.text.ipa.fitting import fit_phonemes
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon, Spellings, lexicon_key, overlay
 from hts_py.text.words import Word, WordFrontEnd
@@ -108,3 +119,23 @@ class EnglishFrontEnd(WordFrontEnd):
 
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         return english_labels(words, pauses, edge=self._edge, pause=self._pause)
+
+    def character_words(self, char: str) -> list[Word]:
+        if char.isascii() and char.isalpha():
+            return [Word(char, syllabify(self._letter(char.upper()), accented=True))]
+        if name := re.fullmatch(r"LATIN \w+ LETTER (\w) (.+)", unicodedata.name(char, "")):  # é is "E with acute"
+            return [*self.character_words(name[1]), *next(self.sentences(name[2].lower()))]
+        return super().character_words(char) if char.isdecimal() else []
+
+    def word_of_phonemes(self, text: str, phonemes: str, alphabet: str) -> Word:
+        symbols = phonemes.split()
+        if not re.search("arpabet|cmu", alphabet):
+            syllabic = re.sub("(.)[\u0329=]", r"ə\1", phonemes)  # n̩ is two phones here
+            fitted, symbols, waiting = fit_phonemes(syllabic, alphabet, IPA_SPELLINGS), [], 0
+            for phone, stress, _ in fitted:  # IPA marks the syllable, and ARPAbet its vowel
+                waiting = stress or waiting
+                symbols.append(f"{phone}{waiting or ''}" if phone in VOWELS else phone)
+                waiting *= phone not in VOWELS
+        if not symbols:
+            raise InputError("ph is empty. Give the word's phonemes.")
+        return Word(text, syllabify(from_arpabet(text, symbols), accented=True))

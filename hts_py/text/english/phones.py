@@ -17,6 +17,11 @@ _FROM_IPA = dict(
     ).split()
 )
 PHONES = frozenset(_FROM_IPA.values())
+# With the other ways in which dictionaries write English.
+IPA_SPELLINGS = _FROM_IPA | dict(
+    pair.split(":")
+    for pair in "ɝ:er ɜ:er ɜr:er ɜɹ:er ɜːr:er ɜːɹ:er əʊ:ow o:ow e:eh a:aa ɒ:aa ɐ:ah ᵻ:ih r:r ɾ:t ɫ:l ʧ:ch ʤ:jh".split()  # noqa: SIM905
+)
 # Sounds of the wider ARPAbet, which TIMIT's and Festival's lexicons use.
 _ALLOPHONES = {"axr": "er", "ix": "ih", "ux": "uw", "dx": "t", "nx": "n", "hv": "hh", "h": "hh"}
 ENDINGS = {"s": "z", "ve": "v", "ll": "l", "d": "d", "re": "er"}

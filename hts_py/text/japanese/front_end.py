@@ -12,7 +12,7 @@ from hts_py.errors import InputError
 from hts_py.text.japanese.overrides import Node, readings, with_readings
 from hts_py.text.labels import Labels
 from hts_py.text.lexicon import Lexicon
-from hts_py.text.words import Phrasing, Syllable, Word, WordFrontEnd, at_punctuation
+from hts_py.text.words import Phrasing, Syllable, Utterance, Word, WordFrontEnd, at_punctuation
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
 _COMMA = {"string": "、", "pron": "、", "pos": "記号", "pos_group1": "読点", "mora_size": 0, "chain_flag": 0}
@@ -94,11 +94,25 @@ class JapaneseFrontEnd(WordFrontEnd):
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         return self._labels([json.loads(word.analysis) for word in words], pauses)
 
-    def sentence_labels(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Labels]:
+    def utterances(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Utterance]:
         """Open JTalk does its own phrasing."""
         for sentence in _SENTENCE.findall(text):
             if (labels := self.whole(sentence)).contexts:
-                yield labels
+                words = next(self.sentences(sentence), [])
+                if [phone for word in words for phone in word.phones] != _spoken(labels):
+                    analysis = json.dumps(self._analyse(sentence), ensure_ascii=False)
+                    words = [Word(sentence.strip(), (Syllable(tuple(_spoken(labels))),), analysis=analysis)]
+                yield Utterance(words, at_punctuation(words), labels)
+
+    def spelling_as_text(self, characters: str) -> str:
+        """Open JTalk names a letter or a digit that stands alone."""
+        return "、".join("".join(characters.split()))
+
+    def phonemes_as_text(self, phonemes: str, alphabet: str) -> str:
+        if not re.fullmatch("[ぁ-ゖァ-ー ]+", phonemes):
+            raise InputError(f"{phonemes[:40]!r} is not kana. Give a Japanese voice its phonemes in kana.")
+        # In hiragana, は and へ could be taken for particles.
+        return "".join(chr(ord(char) + 0x60) if "ぁ" <= char <= "ゖ" else char for char in phonemes if char != " ")
 
     def spoken_words(self, text: str) -> list[str]:
         """Each word's reading, in katakana."""
