@@ -9,7 +9,21 @@ import sys
 import typer
 
 from hts_py.caches import redirect_caches
-from hts_py.cli import check, cleaning, experiments, formants, mix, read, score, speak, studio, train, voices
+from hts_py.cli import (
+    check,
+    cleaning,
+    experiments,
+    formants,
+    mix,
+    read,
+    say,
+    score,
+    speak,
+    speechd,
+    studio,
+    train,
+    voices,
+)
 from hts_py.errors import InputError
 
 app = typer.Typer(
@@ -21,7 +35,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command(cls=train.RunCommand, epilog=train.catalogue())(train.run)
-for command in (speak.say, speak.synth, speak.vocode, check.check, train.align, voices.export, voices.inspect):
+for command in (say.say, speak.synth, speak.vocode, check.check, train.align, voices.export, voices.inspect):
     app.command()(command)
 app.command()(read.read)
 for maker in (studio.prompts, studio.record, studio.segment):
@@ -32,6 +46,7 @@ for other in (experiments.report, experiments.listen, experiments.listen_score, 
     app.command()(other)
 app.command()(score.score)
 app.add_typer(formants.synthesizer, name="formant-synth")
+app.add_typer(speechd.speechd, name="speechd")
 
 
 def main() -> None:
@@ -39,12 +54,14 @@ def main() -> None:
     # Apple's Accelerate, which NumPy uses on macOS, can be limited in no other way.
     for variable in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.setdefault("HTS_PY_SHOW_COMPILING", "1")
     redirect_caches()
     atexit.register(gc.freeze)  # else Python spends its last third of a second collecting numba's objects
     if isinstance(sys.stdout, io.TextIOWrapper):
         if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
             sys.stdout.reconfigure(encoding="utf-8")  # a pipe or a file would get the legacy code page
         sys.stdout.reconfigure(errors="backslashreplace")  # names need not fit the terminal's encoding
+    atexit.register(gc.freeze)  # or Python would spend a tenth of a second freeing what is about to vanish
     try:
         app(prog_name="hts-py")
     except InputError as error:

@@ -25,7 +25,7 @@ def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
 
 def write_each(jobs: Mapping[Path, Callable[[], Iterable["Array"]]], sample_rate: int) -> None:
     """One bad input does not cost the others; all faults are reported at the end."""
-    from hts_py.corpus.audio import wav_bytes
+    from hts_py.dsp.wav import wav_bytes
 
     faults = []
     for path, speak in jobs.items():

@@ -1,7 +1,6 @@
-"""Commands that make a voice speak."""
+"""Commands that make speech from labels or from recordings."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,65 +10,10 @@ from typer import Argument, Option
 from hts_py.cli import options
 from hts_py.cli.outputs import refuse_overwriting, refuse_repeats, write_each
 from hts_py.errors import InputError
-from hts_py.files import read_standard_input, read_text
+from hts_py.files import read_text
 
 if TYPE_CHECKING:
     from hts_py.types import Array
-
-
-def say(
-    text: Annotated[
-        str | None,
-        Argument(help="What to say, in quotes, and after -- if it starts with a dash. - reads standard input."),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        Option("-o", "--output", metavar="PATH", help="A WAV file, or a folder with --prompts.  [default: say.wav]"),
-    ] = None,
-    prompts: Annotated[
-        Path | None, Option(metavar="FILE", help="Speak each line into OUTPUT/<id or number>.wav.")
-    ] = None,
-    voice: options.OptionalVoice = None,
-    lexicon: Annotated[Path | None, Option(metavar="FILE", help="Further pronunciations.")] = None,
-    speed: options.Speed = 1.0,
-    pitch: options.Pitch = 0.0,
-    volume: options.Volume = 0.0,
-) -> None:
-    """Speak text, with the shipped English voice unless --voice names another."""
-    from hts_py.corpus.names import AUDIO_SUFFIXES
-    from hts_py.text.lexicon import parse_lexicon
-    from hts_py.voice.loading import load_trained_voice
-    from hts_py.voice.trained import Delivery
-
-    if (text is None) == (prompts is None) or (prompts and not output):
-        raise InputError('give either a text, as in hts-py say "Hello" -o hello.wav, or --prompts FILE -o DIR.')
-    delivery, speaker = Delivery(speed, pitch, volume), load_trained_voice(voice)
-    if lexicon:
-        added = parse_lexicon(read_text(lexicon), str(lexicon), stress_marks=True)
-        speaker = replace(speaker, reader=speaker.reader.with_words(added))
-    try:
-        _ = speaker.reader.front_end  # a voice that cannot read fails once, not for every prompt
-    except InputError as error:
-        raise InputError(f"{lexicon}: {error}" if lexicon else str(error)) from None
-
-    def speak(words: str, where: str) -> Iterable["Array"]:
-        try:
-            yield from speaker.sentences(words, delivery)
-        except InputError as error:
-            raise InputError(f"{where}: {error}" if where else str(error)) from None
-
-    output = output or Path("say.wav")
-    if not prompts and output.suffix.lower() in set(AUDIO_SUFFIXES) - {".wav"}:
-        raise InputError(f"{output}: only WAV files are written. End the name in .wav.")
-    if prompts:
-        from hts_py.corpus.transcripts.to_speak import prompts_to_speak
-
-        listed = prompts_to_speak(read_text(prompts), str(prompts))
-        jobs = {output / f"{prompt.id}.wav": partial(speak, prompt.text, prompt.where) for prompt in listed}
-    else:
-        jobs = {output: partial(speak, read_standard_input() if text == "-" else text or "", "")}
-    write_each(jobs, speaker.grid.sample_rate)
-    print(f"Wrote {output}")
 
 
 def synth(

@@ -1,8 +1,7 @@
-"""Reading recordings into mono samples at 16-bit scale, and writing WAV files."""
+"""Reading recordings into mono samples at 16-bit scale."""
 
-import io
 import re
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import soundfile
 
 from hts_py.corpus.names import undecodable
 from hts_py.dsp.framing import FULL_SCALE
+from hts_py.dsp.wav import wav_bytes as wav_bytes
 from hts_py.errors import InputError
 from hts_py.types import Array
 
@@ -137,15 +137,6 @@ def clipped_share(samples: Array) -> float:
     """The share of samples that sit on a flat top."""
     at_peak = (samples == samples.max()) | (samples == samples.min())
     return float(np.mean(at_peak[1:] & at_peak[:-1])) if len(samples) > 1 else 0.0
-
-
-def wav_bytes(pieces: Iterable[Array], sample_rate: int) -> bytes:
-    """A 16-bit WAV file of consecutive pieces of audio within -1 to 1."""
-    buffer = io.BytesIO()
-    with soundfile.SoundFile(buffer, "w", sample_rate, 1, "PCM_16", format="WAV") as file:
-        for piece in pieces:
-            file.write(np.round(piece * FULL_SCALE).clip(-FULL_SCALE, FULL_SCALE - 1).astype(np.int16))
-    return buffer.getvalue()
 
 
 def voice_rate(recorded: int) -> int:

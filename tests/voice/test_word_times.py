@@ -1,0 +1,59 @@
+import re
+
+import numpy as np
+import pytest
+from helpers import invoke
+
+from hts_py import InputError, WordTime, load_voice
+from hts_py.voice.subtitles import format_subtitles
+
+
+def test_words_start_and_end_with_their_phones():
+    voice, text = load_voice(), "Pay $21, Sam."
+    ends = np.cumsum(voice.durations(voice.labels(text)).sum(axis=1)) * voice.frame_seconds
+    phones = [re.search(r"-(\w+)\+", label)[1] for label in voice.labels(text)]
+    pause = phones.index("pau", 1)
+    expected = [ends[0], ends[2], ends[2], ends[pause - 1], ends[pause], ends[-2]]
+    times = voice.word_times(text)
+    assert [word.text for word in times] == text.split()
+    np.testing.assert_allclose([time for word in times for time in word[1:]], expected)
+
+
+@pytest.mark.parametrize("speed", [0.7, 4])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "I have 2. Two more cost $3.50 each, or 1 one 1 at 3:30 pm.",
+        "No. 5 St. John St. is 1/2 a mile from 10 km/h & the U.S. Army's well-known HQ.",
+        "Call 555-123-4567, mail a@b.com or see www.example.org on 1/2/2020. " * 3,
+        "go on " * 70,
+    ],
+)
+def test_every_written_word_comes_back_once_and_in_order(text, speed):
+    voice = load_voice()
+    times = voice.word_times(text, speed=speed)
+    assert [word.text for word in times] == text.split()
+    edges = [0, *(time for word in times for time in word[1:]), len(voice.say(text, speed=speed)) / 16000]
+    assert edges == sorted(edges) and all(word.end > word.start for word in times) and edges[-1] - edges[-2] < 0.5
+
+
+def test_what_is_not_spoken_has_no_time():
+    text = "# Title\n\nSee [this](http://a.b/c), 😀 <a href='x' id='y'>or</a> <b>that</b>."
+    assert [word.text.strip("[],") for word in load_voice().word_times(text)] == ["Title", "See", "this", "or", "that"]
+
+
+def test_subtitles_break_at_pauses_and_at_a_full_line():
+    words = [WordTime("a<b", 0, 1), WordTime("c.", 1, 1.5), *(WordTime("x" * 30, t, t + 1) for t in (3661.25, 3662.25))]
+    srt = format_subtitles(words, web=False, by_word=False)
+    assert srt.startswith("1\n00:00:00,000 --> 00:00:01,500\na<b c.\n\n2\n01:01:01,250 --> ") and srt.count("-->") == 3
+    vtt = format_subtitles(words, web=True, by_word=True)
+    assert vtt.startswith("WEBVTT\n\n1\n00:00:00.000 --> 00:00:01.000\na&lt;b\n\n") and vtt.count("-->") == 4
+
+
+def test_say_writes_them(tmp_path):
+    text = "It is 5. Go home."
+    invoke("say", text, "--speed", 2, "-o", tmp_path / "a.wav", "--subtitles", tmp_path / "a.srt", "--word-cues")
+    expected = format_subtitles(load_voice().word_times(text, speed=2), web=False, by_word=True)
+    assert (tmp_path / "a.srt").read_text() == expected and expected.count("-->") == 5
+    with pytest.raises(InputError, match=r"\.srt or \.vtt"):
+        invoke("say", text, "--subtitles", tmp_path / "a.txt")
