@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.dsp import mel_lsf, world
+from hts_py.dsp.envelope import envelope_cepstra
 from hts_py.dsp.framing import Grid, frame, next_power_of_two, periodogram
 from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR, fit_mel_cepstra
 from hts_py.dsp.mlsa import mlsa_filter
 from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, to_log_f0, track_pitch
 from hts_py.dsp.postfilter import postfilter
-from hts_py.dsp.steady_pitch import steady_pitch
+from hts_py.dsp.steady_pitch import for_tracking, steady_pitch
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.types import LOG_F0, SPECTRUM, Array
 
@@ -53,9 +54,12 @@ class Analysis:
 
     def f0(self, samples: Array) -> Array:
         """In Hz for each frame, and 0 where unvoiced."""
-        if self.pitch == "steady":
-            return steady_pitch(samples, self.grid, self.f0_range)
-        return track_pitch(samples, sample_rate=self.grid.sample_rate, shift=self.grid.shift, f0_range=self.f0_range)
+        return steady_pitch(samples, self.grid, self.f0_range) if self.pitch == "steady" else self.rough_f0(samples)
+
+    def rough_f0(self, samples: Array) -> Array:
+        """The same from one search, which is enough to find a speaker's range."""
+        samples, grid = for_tracking(samples, self.grid) if self.pitch == "steady" else (samples, self.grid)
+        return track_pitch(samples, sample_rate=grid.sample_rate, shift=grid.shift, f0_range=self.f0_range)
 
     def _fit(self, power: Array) -> Array:
         order, alpha = self.order, self.grid.alpha
@@ -66,11 +70,8 @@ class Analysis:
         # It is smooth already, so its log spectrum is fitted directly.
         return np.log(power + PERIODOGRAM_FLOOR) @ cepstral_projection(order + 1, power.shape[1], alpha) / 2
 
-    def spectrum(self, samples: Array, f0: Array) -> Array:
-        """(frames, order + 1), with the log gain first."""
-        frames, continuous = frame(samples, self.window, self.grid.shift), self.envelope == "continuous"
-        # WORLD analyses unvoiced frames as if at 500 Hz, so its envelope jumps wherever the voicing flickers.
-        unvoiced, f0 = f0 == 0, continuous_f0(f0) if continuous else f0
+    def _fit_in_blocks(self, samples: Array, f0: Array) -> Array:
+        frames = frame(samples, self.window, self.grid.shift)
         result = np.empty((len(frames), self.order + 1), np.float32)
         for start in range(0, len(frames), _BLOCK):
             block = np.arange(start, min(start + _BLOCK, len(frames)))
@@ -78,6 +79,17 @@ class Analysis:
                 result[block] = self._fit(periodogram(frames[block]))
             else:
                 result[block] = self._fit(world.envelope(samples, f0, self.grid, block))
+        return result
+
+    def spectrum(self, samples: Array, f0: Array) -> Array:
+        """(frames, order + 1), with the log gain first."""
+        continuous = self.envelope == "continuous"
+        # WORLD analyses unvoiced frames as if at 500 Hz, so its envelope jumps wherever the voicing flickers.
+        unvoiced, f0 = f0 == 0, continuous_f0(f0) if continuous else f0
+        if continuous and not self.is_lsf:
+            result = envelope_cepstra(samples, f0, self.grid, self.order)
+        else:
+            result = self._fit_in_blocks(samples, f0)
         if self.unvoiced_gain_db:
             result[unvoiced, 0] += self.unvoiced_gain_db * np.log(10) / 20
         result += self.notch

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hts_py.dsp.framing import Grid, next_power_of_two
+from hts_py.dsp.envelope import fft_size
+from hts_py.dsp.framing import Grid
 from hts_py.dsp.warping import warped_cosines, warped_frequencies
 from hts_py.types import Array
 
@@ -21,14 +22,10 @@ def _pyworld() -> Any:
     return pyworld
 
 
-def _fft_size(sample_rate: int) -> int:
-    return next_power_of_two(3 * sample_rate // 55)  # three periods of a low voice
-
-
 def envelope(samples: Array, f0: Array, grid: Grid, frames: Array | None = None) -> Array:
     """Power spectra (frames, bins) with the harmonics smoothed away, on the scale of a periodogram."""
     frames = np.arange(len(f0)) if frames is None else frames
-    size = _fft_size(grid.sample_rate)
+    size = fft_size(grid.sample_rate)
     if not len(frames):
         return np.zeros((0, size // 2 + 1))
     times = (frames + 0.5) * grid.seconds
@@ -47,7 +44,7 @@ def zero_frequency_notch(order: int, grid: Grid, lowest_f0: float) -> Array:
 
     The envelope is as high at 0 Hz as at the first harmonic, so it would pass a pulse train's mean as a thump.
     """
-    bins = _fft_size(grid.sample_rate) // 2 + 1
+    bins = fft_size(grid.sample_rate) // 2 + 1
     harmonic = np.linspace(0, grid.sample_rate / 2, bins) >= lowest_f0
     basis = warped_cosines(order + 1, bins, grid.alpha)[:, harmonic]
     widths = np.gradient(warped_frequencies(bins, grid.alpha))[harmonic]

@@ -52,7 +52,7 @@ def make_analysis(features: Features, sample_rate: int) -> Analysis:
 
 
 def _track(analysis: Analysis, read: Callable[[], Array]) -> Array:
-    return analysis.f0(read())
+    return analysis.rough_f0(read())
 
 
 def for_speaker(
@@ -61,9 +61,7 @@ def for_speaker(
     """With one speaker's range of F0. Each of `recordings` returns its samples, at the analysis's rate."""
     low, high = features.f0_min, features.f0_max
     if not (low and high):
-        found = speaker_range(
-            map_function(partial(_track, replace(analysis, pitch="rapt")), sample(recordings, _RANGE_SAMPLE))
-        )
+        found = speaker_range(map_function(partial(_track, analysis), sample(recordings, _RANGE_SAMPLE)))
         low = low or min(found[0], (high or found[1]) / 1.5)
         high = high or max(found[1], 1.5 * low)
     return replace(analysis, f0_range=(low, high))
