@@ -3,157 +3,182 @@
 With e = mean - o, the log-likelihood is a sum over frames of (log pivot - g * g / pivot) / 2, from the LDL
 factorisation of R and the forward solution g of W' P e. So a path carries five numbers for each dimension: what
 elimination has left of R and of W' P e on its last two frames. Paths merge when their last `delay` steps agree.
+
+A step's score needs only two of the five, so the rest are worked out for the paths that survive it.
 """
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from hts_py.compiling import kernel
 from hts_py.hmm.band import Band
+from hts_py.trajectory.lanes import REMAINDER, TERMS, record
+from hts_py.trajectory.lattice import LANES, Lattice
 from hts_py.types import Array
 
 _MOST_PATHS = 512
-
-
-@dataclass(frozen=True)
-class Lattice:
-    """One utterance, with the dimensions of all its streams side by side."""
-
-    observed: Array  # (frames, windows, dimensions)
-    mask: Array  # the same shape; all zero for a dimension in an unvoiced frame
-    taps: Array  # (windows, 3, dimensions)
-    mean: Array  # (states, windows, dimensions)
-    precision: Array
-    # A further score, linear in the frame: the voicing weights, and the trace term of eq. 37.
-    frame_terms: Array  # (frames, terms)
-    state_terms: Array  # (states, terms)
-    duration_mean: Array  # (states,)
-    duration_variance: Array
-    weights: Array  # (dimensions,): on each one's log-likelihood
-
-
-@kernel(fastmath=True, error_model="numpy")
-def _eliminate(carried: Array, local: Array, result: Array, pivots: Array, weights: Array) -> float:
-    """Add one frame to a path and finish the frame before it. Returns that frame's score."""
-    total = 0.0
-    for d in range(len(pivots)):
-        pivot, s01, b0 = carried[0, d] + local[0, d], carried[1, d] + local[1, d], carried[3, d] + local[6, d]
-        inverse = 1 / pivot
-        near, far = s01 * inverse, local[2, d] * inverse
-        result[0, d] = carried[2, d] + local[3, d] - near * s01
-        result[1, d] = local[4, d] - near * local[2, d]
-        result[2, d] = local[5, d] - far * local[2, d]
-        result[3, d] = carried[4, d] + local[7, d] - near * b0
-        result[4, d] = local[8, d] - far * b0
-        pivots[d] = pivot
-        total -= weights[d] * b0 * b0 * inverse
-    product = 1.0  # one logarithm serves up to 16 pivots of the same weight
-    for d in range(len(pivots)):
-        product *= pivots[d]
-        if d % 16 == 15 or d == len(pivots) - 1 or weights[d + 1] != weights[d]:
-            total += weights[d] * np.log(product)
-            product = 1.0
-    return total / 2
+_BISECTIONS = 20  # to find the beam that holds so many
+_LEAST_PIVOT = np.float32(1e-7)  # they are about 1, so anything less is rounding error
+_TERMS, _LEFT = record(TERMS, LANES, np.float32), record(REMAINDER, LANES, np.float32)
+# `spent` is frames in its state, `recent` its last steps as bits, and `parent` its place among the last frame's paths.
+_PATH = np.dtype([("score", np.float64), *((name, np.int64) for name in ("state", "spent", "recent", "parent"))])
 
 
 @kernel(fastmath=True)
-def _local(observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, result: Array) -> None:
-    """What one frame in one state adds to R (six entries) and to W' P e (three)."""
-    result[:] = 0.0
-    for w in range(len(taps)):
-        for d in range(result.shape[1]):
-            x, y, z = taps[w, 0, d], taps[w, 1, d], taps[w, 2, d]
-            weight = precision[w, d] * mask[w, d]
-            pull = weight * (mean[w, d] - observed[w, d])
-            result[0, d] += weight * x * x
-            result[1, d] += weight * x * y
-            result[2, d] += weight * x * z
-            result[3, d] += weight * y * y
-            result[4, d] += weight * y * z
-            result[5, d] += weight * z * z
-            result[6, d] += pull * x
-            result[7, d] += pull * y
-            result[8, d] += pull * z
-    for d in range(result.shape[1]):
-        result[3, d] += 1 - mask[0, d]  # an unvoiced frame gets a pivot of 1, which scores nothing
+def _clear(new: Any, pivot: float) -> None:
+    for d in range(LANES):
+        new.s00[d] = new.s01[d] = new.s02[d] = new.s12[d] = new.s22[d] = new.r0[d] = new.r1[d] = new.r2[d] = 0
+        new.s11[d] = pivot
+
+
+@kernel(fastmath=True)
+def _add_window(new: Any, taps: Array, observed: Array, mean: Array, precision: Array, lanes: int) -> None:
+    """Add what one window of one frame, in one state, gives to R and to W' P e."""
+    x, y, z = taps[0], taps[1], taps[2]
+    for d in range(lanes):
+        weight, pull = precision[d], precision[d] * (mean[d] - observed[d])
+        new.s00[d] += weight * x * x
+        new.s01[d] += weight * x * y
+        new.s02[d] += weight * x * z
+        new.s11[d] += weight * y * y
+        new.s12[d] += weight * y * z
+        new.s22[d] += weight * z * z
+        new.r0[d] += pull * x
+        new.r1[d] += pull * y
+        new.r2[d] += pull * z
+
+
+@kernel(fastmath=True, error_model="numpy")
+def _score(left: Any, new: Any, lanes: int) -> float:
+    """Of a path's last frame, which is finished once the `new` frame is added."""
+    squares, pivots = np.float32(0), 1.0
+    for d in range(lanes):
+        pivot, r0 = max(left.s00[d] + new.s00[d], _LEAST_PIVOT), left.r0[d] + new.r0[d]
+        squares += r0 * r0 / pivot
+        pivots *= float(pivot)
+    return (np.log(pivots) - squares) / 2
+
+
+@kernel(fastmath=True, error_model="numpy")
+def _eliminate(left: Any, new: Any, result: Any, lanes: int) -> None:
+    """What is left when that finished frame is eliminated."""
+    for d in range(lanes):
+        inverse = np.float32(1) / max(left.s00[d] + new.s00[d], _LEAST_PIVOT)
+        s01, s02, r0 = left.s01[d] + new.s01[d], new.s02[d], left.r0[d] + new.r0[d]
+        near, far = s01 * inverse, s02 * inverse
+        result.s00[d] = left.s11[d] + new.s11[d] - near * s01
+        result.s01[d] = new.s12[d] - near * s02
+        result.s11[d] = new.s22[d] - far * s02
+        result.r0[d] = left.r1[d] + new.r1[d] - near * r0
+        result.r1[d] = new.r2[d] - far * r0
 
 
 @kernel()
+def _count_above(paths: Array, least: float) -> int:
+    count = 0
+    for path in paths:
+        count += path.score > least
+    return count
+
+
+@kernel()
+def _prune(paths: Array, beam: float, kept: Array) -> int:
+    """Copy the paths within the beam to `kept`, and say how many they are. The beam narrows until they fit."""
+    best, worst = 0, np.inf
+    for i in range(len(paths)):
+        best, worst = i if paths[i].score > paths[best].score else best, min(worst, paths[i].score)
+    least, alive = paths[best].score - beam, 0
+    if len(paths) > len(kept) and _count_above(paths, least) > len(kept):
+        too_low, least = max(least, worst), paths[best].score
+        for _ in range(_BISECTIONS):
+            middle = (too_low + least) / 2
+            too_low, least = (middle, least) if _count_above(paths, middle) > len(kept) else (too_low, middle)
+    for i in range(len(paths)):
+        if paths[i].score > least or i == best:
+            kept[alive] = paths[i]
+            alive += 1
+    return alive
+
+
+@kernel(error_model="numpy")
 def _search(
-    observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, frame_terms: Array, state_terms: Array,
-    duration_mean: Array, duration_variance: Array, weights: Array,
-    low: Array, high: Array, delay: int, beam: float, most: int,
-) -> tuple[float, Array]:  # fmt: skip
-    frames, states, size = len(observed), len(mean), observed.shape[2]
-    first = np.searchsorted(high[1:], np.arange(frames), side="right")  # the states that each frame may be in
-    last = np.searchsorted(low[:-1], np.arange(frames), side="right") - 1
-    widest = (last - first).max() + 1
-    slots = np.full((widest, 1 << delay), -1, np.int32)
-    local, extra = np.empty((widest, 9, size)), np.empty(widest)
-    carried, pivots = np.zeros((2, 2 * most + 1, 5, size)), np.empty(size)
-    scores = np.zeros((2, 2 * most))
-    paths = np.zeros((2, 2 * most, 4), np.int64)  # state, frames in it, recent steps as bits, place in `carried`
-    parents = np.empty((frames, 2 * most), np.int32)  # twice the parent, plus 1 for a step to the next state
-    carried[0, 0, 0] = 1.0
-    alive = np.zeros(1, np.int64)
-    for t in range(frames):
-        old, new, count, spare = t % 2, 1 - t % 2, 0, 2 * most
+    observed: Array, mask: Array, taps: Array, mean: Array, precision: Array, weights: Array, widths: Array,
+    frame_terms: Array, state_terms: Array, duration_mean: Array, duration_variance: Array,
+    first: Array, last: Array, widest: int, delay: int, beam: float, most: int, boundaries: Array,
+) -> float:  # fmt: skip
+    """Frame t may be in the states from `first[t]` to `last[t]`. After the last frame, a blank one ends every path."""
+    frames, blocks, windows = mask.shape
+    new, extra = np.empty((widest, blocks), _TERMS), np.empty(widest)  # for each of those states
+    slots = np.zeros((widest, 1 << delay), np.int32)  # for each state and history: 1 + its place among `children`
+    paths, children = np.zeros(most, _PATH), np.zeros(2 * most, _PATH)
+    left = np.zeros((2, most, blocks), _LEFT)  # of the last frame's paths and of this frame's, in turn
+    parents = np.empty((frames + 1, most), np.int32)  # twice the parent, plus 1 for a step to the next state
+    for b in range(blocks):
+        for d in range(LANES):
+            left[0, 0, b].s00[d] = 1
+    alive = 1
+    for t in range(frames + 1):
         for j in range(first[t], last[t] + 1):
-            _local(observed[t], mask[t], taps, mean[j], precision[j], local[j - first[t]])
-            extra[j - first[t]] = np.sum(frame_terms[t] * state_terms[j])
-        for parent in alive:
-            state, spent = paths[old, parent, 0], paths[old, parent, 1]
-            for step in range(2 if t else 1):
-                j = state + step
-                if j < first[t] or j > last[t]:
-                    continue
-                score = scores[old, parent] + extra[j - first[t]]
-                score += _eliminate(
-                    carried[old, paths[old, parent, 3]], local[j - first[t]], carried[new, spare], pivots, weights
-                )
+            place = j - first[t]
+            extra[place] = 0.0
+            for k in range(frame_terms.shape[1] if t < frames else 0):
+                extra[place] += frame_terms[t, k] * state_terms[j, k]
+            for b in range(blocks):
+                present = t < frames and mask[t, b, 0] > 0
+                _clear(new[place, b], 0.0 if present else 1.0)  # a pivot of 1 scores nothing
+                for w in range(windows if present else 0):
+                    if mask[t, b, w]:
+                        _add_window(
+                            new[place, b], taps[b, w], observed[t, b, w], mean[j, b, w], precision[j, b, w], widths[b]
+                        )
+        count, now = 0, t % 2
+        for parent in range(alive):
+            path = paths[parent]
+            for step in range(max(first[t] - path.state, 0), min(last[t] - path.state, 1) + 1):
+                place = path.state + step - first[t]
+                score = path.score + extra[place]
+                for b in range(blocks):
+                    score += weights[b] * _score(left[now, parent, b], new[place, b], widths[b])
                 if step:
-                    score -= (spent - duration_mean[state]) ** 2 / (2 * duration_variance[state])
-                recent = (2 * paths[old, parent, 2] + step) % (1 << delay)
-                slot = slots[j - first[t], recent]
-                if slot < 0:
-                    slot = slots[j - first[t], recent] = count
-                    paths[new, slot, 3] = count
+                    score -= (path.spent - duration_mean[path.state]) ** 2 / (2 * duration_variance[path.state])
+                recent = (2 * path.recent + step) & ((1 << delay) - 1)
+                if not slots[place, recent]:
                     count += 1
-                elif score <= scores[new, slot]:
+                    slots[place, recent] = count
+                elif score <= children[slots[place, recent] - 1].score:
                     continue
-                scores[new, slot], parents[t, slot] = score, 2 * parent + step
-                paths[new, slot, 0], paths[new, slot, 1], paths[new, slot, 2] = j, 1 if step else spent + 1, recent
-                paths[new, slot, 3], spare = spare, paths[new, slot, 3]
-        for slot in range(count):
-            slots[paths[new, slot, 0] - first[t], paths[new, slot, 2]] = -1
-        alive = np.flatnonzero(scores[new, :count] >= scores[new, :count].max() - beam)
-        if len(alive) > most:
-            alive = alive[np.argsort(-scores[new][alive])[:most]]
-    end, best, best_score = frames % 2, 0, -np.inf
-    local[0] = 0.0
-    for slot in alive:
-        score = scores[end, slot]
-        score += _eliminate(carried[end, paths[end, slot, 3]], local[0], carried[1 - end, 0], pivots, weights)
-        score -= (paths[end, slot, 1] - duration_mean[-1]) ** 2 / (2 * duration_variance[-1])
-        if score > best_score:
-            best, best_score = int(slot), score
-    boundaries, state = np.zeros(states + 1, np.int64), states - 1
-    boundaries[states] = frames
-    for t in range(frames - 1, 0, -1):
+                child = children[slots[place, recent] - 1]
+                child.score, child.state, child.spent = score, path.state + step, 1 if step else path.spent + 1
+                child.recent, child.parent = recent, parent
+        for i in range(count):
+            slots[children[i].state - first[t], children[i].recent] = 0
+        alive = _prune(children[:count], beam if t < frames else 0.0, paths)
+        for i in range(alive):
+            path = paths[i]
+            parents[t, i] = 2 * path.parent + path.recent % 2
+            for b in range(blocks):
+                _eliminate(left[now, path.parent, b], new[path.state - first[t], b], left[1 - now, i, b], widths[b])
+    best, state = 0, len(mean)
+    for t in range(frames, 0, -1):
         if parents[t, best] % 2:
             boundaries[state] = t
             state -= 1
         best = parents[t, best] // 2
-    return best_score, boundaries
+    return paths[0].score
 
 
 def delayed_viterbi(
     lattice: Lattice, band: Band, *, delay: int, beam: float, most_paths: int = _MOST_PATHS
 ) -> tuple[float, Array]:
     """The log-likelihood of the best path found, durations included, and its state boundaries."""
-    arrays = [np.ascontiguousarray(array, np.float64) for array in vars(lattice).values()]
-    score, boundaries = _search(*arrays, band.low, band.high, delay, float(beam), most_paths)  # type: ignore[call-arg, arg-type]
-    observed = lattice.mask[:, 0].sum(axis=0) @ lattice.weights
-    constants = observed * np.log(2 * np.pi) + np.log(2 * np.pi * lattice.duration_variance).sum()
-    return score - float(constants) / 2, boundaries
+    *blocks, constant = vars(lattice.blocks).values()
+    rest = lattice.frame_terms, lattice.state_terms, lattice.duration_mean, lattice.duration_variance
+    times, boundaries = np.arange(band.high[-1] + 1), np.zeros(len(band.low), np.int64)
+    first, last = np.searchsorted(band.high[1:], times, "right"), np.searchsorted(band.low, times, "right") - 1
+    score = _search(
+        *blocks,
+        *(np.ascontiguousarray(array, np.float64) for array in rest),
+        *(first, last, (last - first).max() + 1, delay, float(beam), most_paths, boundaries),
+    )
+    return score + constant - float(np.log(2 * np.pi * lattice.duration_variance).sum()) / 2, boundaries

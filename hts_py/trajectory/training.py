@@ -6,7 +6,7 @@ Plain trajectory training is B and C with the features taken as certain.
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from hts_py.hmm.training.alignment import Alignment
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
 from hts_py.sequences import chunks
-from hts_py.trajectory.likelihood import Track, three_tap_windows
+from hts_py.trajectory.likelihood import States, Tracks, three_tap_windows
 from hts_py.trajectory.optimiser import Fit, fit, fit_window_scales
-from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, search_states
+from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, leaf_sums, search_states
 from hts_py.trajectory.waveform import Spectra
 from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
 
@@ -27,9 +27,9 @@ log = logging.getLogger(__name__)
 _CHUNK = 12  # utterances
 
 
-def _fit(schedule: Schedule, job: tuple[Track, tuple[Array, Array], tuple[Array, Array], Array]) -> Fit:
-    track, start, origin, floor = job
-    return fit(track, start, origin, schedule.prior, schedule.steps, floor)
+def _fit(schedule: Schedule, job: tuple[Tracks, tuple[Array, Array], tuple[Array, Array], Array]) -> Fit:
+    tracks, start, origin, floor = job
+    return fit(tracks, start, origin, schedule.prior, schedule.steps, floor)
 
 
 class TrajectoryTrainer:
@@ -87,52 +87,48 @@ class TrajectoryTrainer:
         )
         return [replace(item, boundaries=new) for item, new in zip(items, found, strict=True)]
 
-    def _tracks(self, name: str, items: list[Item]) -> list[Track]:
-        """The whole corpus, one for each dimension, without its unvoiced frames."""
-        windows = self.model.streams[name].stream.windows
-        static = np.vstack([item.static[name] for item in items])
-        present = ~np.isnan(static[:, 0])
-        mask = np.vstack([window_mask(~np.isnan(item.static[name][:, 0]), windows) for item in items])[present]
-        leaves = np.concatenate([item.frame_leaves(name) for item in items])[present].astype(np.int32)
-        spread = None
-        if name == SPECTRUM and any(item.spread is not None for item in items):
-            certain = np.zeros((max(item.boundaries[-1] for item in items), mask.shape[1], static.shape[1]), np.float32)
-            spread = np.concatenate([certain[: i.boundaries[-1]] if i.spread is None else i.spread for i in items])
-        taps = three_tap_windows(windows)
-        return [
-            Track(static[present, d], leaves, mask, taps, None if spread is None else spread[:, :, d])
-            for d in range(static.shape[1])
-        ]
+    def _tracks(self, name: str, items: list[Item]) -> Tracks | None:
+        """The whole corpus without its unvoiced frames, or None if that leaves nothing."""
+        tied = self.model.streams[name]
+        windows = tied.stream.windows
+        mask = np.vstack([window_mask(~np.isnan(item.static[name][:, 0]), windows) for item in items])
+        if not (present := mask[:, 0]).any():
+            return None
+        leaves = np.concatenate([item.frame_leaves(name) for item in items])
+        sums, squares = reduce(np.add, (leaf_sums(tied, chunk) for chunk in chunks(items, _CHUNK)))
+        return Tracks(States.of(leaves[present], mask[present], three_tap_windows(windows)), sums, squares)
 
-    def _fit_dimensions(self, name: str, tracks: list[Track]) -> list[Fit]:
+    def _fit_dimensions(self, name: str, tracks: Tracks) -> list[Fit]:
         (mean, precision), origin = self.model.streams[name].by_window(), self.origin.streams[name].by_window()
         floor = self.estimators[name].floor.reshape(mean.shape[1:])
-        starts = [(mean[:, :, d], precision[:, :, d]) for d in range(len(tracks))]
+        jobs = [
+            (group, (mean[..., s], precision[..., s]), (origin[0][..., s], origin[1][..., s]), floor[:, s])
+            for s, group in tracks.groups()
+        ]
         if self.schedule.update == "all":
-            jobs = [(t, starts[d], (origin[0][:, :, d], origin[1][:, :, d]), floor[:, d]) for d, t in enumerate(tracks)]
             return list(self.map(partial(_fit, self.schedule), jobs))
         scales = fit_window_scales(tracks, mean, precision, self.schedule.steps)
         log.info(
             "%s: precisions are %s times the HMM's", name, (scales * np.median(precision / origin[1], (0, 2))).round(2)
         )
         fits = []
-        for track, start, least in zip(tracks, starts, floor.T, strict=True):
-            scaled = start[0], np.minimum(start[1] * scales, 1 / least)
-            fits.append(Fit(*scaled, track.evaluate(*start)[0], track.evaluate(*scaled)[0], backed_off=False))
+        for group, start, _, least in jobs:
+            scaled = start[0], np.minimum(start[1] * scales[:, None], 1 / least)
+            fits.append(Fit(*scaled, group.evaluate(*start)[0], group.evaluate(*scaled)[0], backed_off=False))
         return fits
 
     def _train_stream(self, name: str, items: list[Item]) -> tuple[TiedStream, float]:
         """Step C for one stream. Also returns its log-likelihood for each frame of the corpus."""
         tied, tracks = self.model.streams[name], self._tracks(name, items)
-        if not (present := len(tracks[0].static)):
+        if tracks is None:
             return tied, 0.0
-        fits = self._fit_dimensions(name, tracks)
-        if failed := sum(found.backed_off for found in fits):
+        fits, present = self._fit_dimensions(name, tracks), tracks.states.frames
+        if failed := sum(found.mean.shape[2] for found in fits if found.backed_off):
             log.warning("%s: the update failed in %d dimensions, which keep their parameters", name, failed)
         before, after = sum(found.before for found in fits), sum(found.after for found in fits)
         log.info("C: %s log-likelihood from %.3f to %.3f a frame", name, before / present, after / present)
-        mean = np.stack([found.mean for found in fits], axis=2).reshape(len(tied.gaussians), -1)
-        precision = np.stack([found.precision for found in fits], axis=2).reshape(mean.shape)
+        mean = np.concatenate([found.mean for found in fits], axis=2).reshape(len(tied.gaussians), -1)
+        precision = np.concatenate([found.precision for found in fits], axis=2).reshape(mean.shape)
         gaussians = replace(tied.gaussians, mean=mean, variance=1 / precision)
         return replace(tied, gaussians=gaussians), after / sum(int(item.boundaries[-1]) for item in items)
 

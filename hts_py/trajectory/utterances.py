@@ -7,12 +7,14 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from hts_py.hmm.band import Band
+from hts_py.hmm.gaussians import sum_by_group
 from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import apply_windows, window_mask
+from hts_py.trajectory.lattice import Blocks, Lattice, Part
 from hts_py.trajectory.likelihood import three_tap_windows
 from hts_py.trajectory.optimiser import Prior
-from hts_py.trajectory.search import Lattice, delayed_viterbi
+from hts_py.trajectory.search import delayed_viterbi
 from hts_py.trajectory.waveform import Laplace, Spectra, laplace
 from hts_py.types import DURATION, SPECTRUM, Array
 
@@ -42,6 +44,23 @@ class Item:
         return np.repeat(self.leaves[name], np.diff(self.boundaries))
 
 
+def leaf_sums(tied: TiedStream, items: Sequence[Item]) -> Array:
+    """Each leaf's sums of the windows' outputs, and of their expected squares: (2, leaves, windows, size)."""
+    stream, outputs, squares = tied.stream, [], []
+    for item in items:
+        static = item.static[stream.name]
+        mask = window_mask(~np.isnan(static[:, 0]), stream.windows)
+        observed = np.ascontiguousarray(apply_windows(static, stream.windows))
+        observed[~mask] = 0
+        outputs.append(observed)
+        squares.append(observed**2)
+        if stream.name == SPECTRUM and item.spread is not None:
+            squares[-1] += item.spread * mask[:, :, None]
+    leaves, count = np.concatenate([item.frame_leaves(stream.name) for item in items]), len(tied.gaussians)
+    sums = [sum_by_group(np.concatenate(rows).reshape(len(leaves), -1), leaves, count) for rows in (outputs, squares)]
+    return np.reshape(sums, (2, count, len(stream.windows), stream.size))
+
+
 def spectral_posterior(tied: TiedStream, frame_leaves: Array, spectra: Spectra, start: Array) -> Laplace | None:
     """None if it cannot be found."""
     mean, precision = tied.by_window()
@@ -69,44 +88,29 @@ def estimate_cepstra(
 
 def build_lattice(streams: Sequence[TiedStream], trained: Sequence[str], duration: TiedStream, item: Item) -> Lattice:
     """Each stream counts by its weight, as in the HMMs' alignment. Those that are not `trained` stay plain HMMs."""
-    windows = max(len(tied.stream.windows) for tied in streams if tied.stream.name in trained)
-    weights, states = [], len(item.boundaries) - 1
-    parts: list[list[Array]] = []
-    frame_terms, state_terms = [np.zeros((item.boundaries[-1], 1))], [np.zeros((states, 1))]
+    parts, states = [], len(item.boundaries) - 1
+    frame_terms, state_terms = [np.zeros((item.boundaries[-1], 0))], [np.zeros((states, 0))]
     for tied in streams:
         stream, static, leaves = tied.stream, item.static[tied.stream.name], item.leaves[tied.stream.name]
         if stream.name not in trained:
             frame_terms.append(stream.weight * stream.statistics(static))
             state_terms.append(tied.gaussians.take(leaves).natural_parameters(stream))
             continue
-        weights += [stream.weight] * stream.size
         present = ~np.isnan(static[:, 0])
-        mask = np.repeat(window_mask(present, stream.windows)[:, :, None], stream.size, axis=2)
+        mask = window_mask(present, stream.windows)
+        observed = apply_windows(np.where(present[:, None], static, 0), stream.windows)
         mean, precision = replace(tied, gaussians=tied.gaussians.take(leaves)).by_window()
-        taps = np.repeat(three_tap_windows(stream.windows).T[:, :, None], stream.size, axis=2)
-        arrays = [apply_windows(np.nan_to_num(static), stream.windows), mask, taps, mean, precision]
-        parts.append([np.pad(array, ((0, 0), (0, windows - len(stream.windows)), (0, 0))) for array in arrays])
+        parts.append(Part(observed, mask, three_tap_windows(stream.windows), mean, precision, stream.weight))
         if stream.multi_space:
             weight = tied.gaussians.voiced_weight[leaves, 0]
             frame_terms.append(stream.weight * np.column_stack([present, ~present]))
             state_terms.append(np.log(np.column_stack([weight, 1 - weight])))
         if stream.name == SPECTRUM and item.spread is not None:
-            frame_terms.append(stream.weight * (item.spread * mask).reshape(len(mask), -1))
+            frame_terms.append(stream.weight * (item.spread * mask[:, :, None]).reshape(len(mask), -1))
             state_terms.append(-precision.reshape(states, -1) / 2)
-    observed, mask, taps, mean, precision = (np.concatenate(arrays, axis=2) for arrays in zip(*parts, strict=True))
     durations = duration.gaussians.take(item.leaves[DURATION])
-    return Lattice(
-        observed,
-        mask,
-        taps.transpose(1, 0, 2),
-        mean,
-        precision,
-        np.hstack(frame_terms),
-        np.hstack(state_terms),
-        durations.mean.ravel(),
-        durations.variance.ravel(),
-        np.array(weights),
-    )
+    terms = np.hstack(frame_terms), np.hstack(state_terms)
+    return Lattice(Blocks.of(parts), *terms, durations.mean.ravel(), durations.variance.ravel())
 
 
 def search_states(
