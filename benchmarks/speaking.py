@@ -1,13 +1,30 @@
-"""Synthesis against hts_engine, start-up times, and formant analysis."""
+"""Synthesis against hts_engine, start-up times, and formant analysis. With --against, `say` in another checkout too."""
 
+import argparse
 import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
+from statistics import median
 
-from common import BDL, SLT, fastest, hts_py
+from common import BDL, CHECKOUT, SLT, fastest, hts_py, start
 
 
-def main(work: Path) -> None:
+def say_seconds(work: Path, checkouts: list[Path]) -> list[float]:
+    """The median for each checkout. They take turns, so that a drift in the machine's speed meets both alike."""
+
+    def say(checkout: Path) -> float:
+        began = time.perf_counter()
+        if start("say", "It cost $5 on 1/2/2020, they said.", "-o", work / "say.wav", checkout=checkout).wait():
+            sys.exit(f"say failed in {checkout}.")
+        return time.perf_counter() - began
+
+    rounds = [[say(checkout) for checkout in checkouts] for _ in range(8)]
+    return [median(times[1:]) for times in zip(*rounds, strict=True)]
+
+
+def main(work: Path, against: Path | None) -> None:
     import soundfile
 
     from hts_py import load_voice
@@ -27,15 +44,22 @@ def main(work: Path) -> None:
         ours = fastest(lambda voice=voice: [voice.synthesize(file) for file in labels])
         print(f"Labels to waveform, {path.name}: {theirs / ours:.1f} times hts_engine")
     print(f"--help: {fastest(lambda: hts_py('--help')):.2f} s")
-    print(f"say: {fastest(lambda: hts_py('say', 'It cost $5 on 1/2/2020, they said.', '-o', work / 'say.wav')):.2f} s")
+    ours, *others = say_seconds(work, [CHECKOUT, *filter(None, [against])])
+    print(
+        f"say: {ours:.2f} s"
+        + "".join(f", which is {ours / other:.2f} of the other's {other:.2f} s" for other in others)
+    )
 
     samples, rate = soundfile.read(min((BDL / "wav").iterdir()))
     soundfile.write(work / "in.wav", samples, rate)
     seconds = fastest(lambda: hts_py("formants", work / "in.wav", "-o", work / "f.csv", "--nj=2"), 1)
     voiced = sum(",," not in row[:12] for row in (work / "f.csv").read_text().splitlines()[1:]) / 100
-    print(f"AR-HMM analysis: {seconds / voiced:.1f} s for a second of voiced speech, start-up included")
+    print(f"AR-HMM analysis: {seconds / voiced:.2f} s for a second of voiced speech, start-up included")
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", metavar="CORPORA")
+    parser.add_argument("--against", type=Path, metavar="PATH", help="another checkout, such as a release's")
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder))
+        main(Path(folder), parser.parse_args().against)
