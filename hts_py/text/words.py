@@ -102,6 +102,10 @@ class WordFrontEnd(ABC):
         """For SSML's `phoneme`."""
         raise InputError("this voice takes no phonemes. Use <sub>, or add the word to a lexicon.")
 
+    def ending_phones(self, word: Word, ending: str) -> list[str]:
+        """Those that an ending such as 's adds to a word, if they depend on the word."""
+        return []
+
     def spelling_as_text(self, characters: str) -> str | None:
         """A front end whose words depend on their neighbours gives a text to read, in place of `character_words`."""
         return None

@@ -12,7 +12,7 @@ from hts_py.text.any_language.labels import escape_phone
 from hts_py.text.labels import Labels
 from hts_py.text.script import Break, Event, Mark, Passage, Script, Style, Text
 from hts_py.text.script.reading import ScriptReader, Sentence
-from hts_py.text.script.ssml import is_ssml, parse_ssml
+from hts_py.text.script.ssml import is_ssml, parse_ssml, warn_of_loose_tags
 from hts_py.types import LOG_F0, SPECTRUM, Array
 from hts_py.voice.trained import NO_WORDS, Delivery, TrainedVoice, checked_text
 
@@ -69,6 +69,8 @@ class Speaker:
     def script(self, text: str, ssml: bool | None = None, source: str = "SSML") -> Script:
         """With no word on `ssml`, a text is SSML if it starts with <speak>. `source` names it in errors."""
         if not (is_ssml(checked_text(text)) if ssml is None else ssml):
+            if ssml is None:
+                warn_of_loose_tags(text)
             return [[Text(checked_text(text))]]
         code = self.voice.reader.code
         return parse_ssml(checked_text(text), source, code=code, usual_hz=self._usual_hz, lenient=self._lenient)

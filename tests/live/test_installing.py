@@ -67,10 +67,26 @@ def test_voices_are_added_and_removed_one_by_one(installation, experiment, tmp_p
     assert not files(tmp_path) and (experiment / "voice.htspy").exists()
 
 
+@pytest.mark.parametrize("own", ["DefaultRate 30", "DefaultRate 30\n"])
+def test_the_users_own_edits_outlive_installing_and_removing(installation, tmp_path, own):
+    invoke("speechd", "install")
+    (tmp_path / "linked").write_bytes(installation.voice_list.read_bytes() + b"# caf\xe9\n")
+    installation.voice_list.unlink()
+    installation.voice_list.symlink_to(tmp_path / "linked")
+    installation.configuration.write_text(own)
+    installation.configuration.chmod(0o600)
+    invoke("speechd", "install", "--default", "--name", "second")
+    assert (tmp_path / "linked").read_bytes().endswith(b"second en-US shipped\nAddVoice slt en-US shipped\n# caf\xe9\n")
+    installation.configuration.write_text(installation.configuration.read_text().rstrip() + "\nDefaultPitch 10\n")
+    invoke("speechd", "remove")
+    assert installation.configuration.read_text() == "DefaultRate 30\nDefaultPitch 10\n"
+    assert installation.configuration.stat().st_mode & 0o777 == 0o600
+
+
 @given(st.text("a /#'\"\\$é", min_size=1, max_size=12))
 def test_any_path_survives_the_list(tmp_path_factory, name):
     listed, voices = tmp_path_factory.getbasetemp() / "voices.conf", [ListedVoice("a", "de", Path("/v", name))]
-    listed.write_text(format_voices(voices), "utf-8")
+    listed.write_text(format_voices(voices, listed), "utf-8")
     assert read_voices(listed) == (voices, [])
 
 

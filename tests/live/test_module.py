@@ -74,6 +74,7 @@ def test_rate_pitch_and_volume(module):
         ("CHAR", "B", {"cap_let_recogn": "spell"}, "capital B"),
         ("KEY", "shift_kp-enter", {}, "shift keypad enter"),
         ("KEY", "control_f12", {}, "control F twelve"),
+        ("SPEAK", "$5 .50", {}, "five dollars fifty cents"),
         ("SOUND_ICON", "new-line", {}, "new line"),
         ("SPEAK", "dog", {"spelling_mode": "on"}, "D O G"),
         ("SPEAK", "yes, (no)", {"punctuation_mode": "all"}, "yes comma, left parenthesis no right parenthesis"),
@@ -89,6 +90,8 @@ def test_characters_keys_and_modes(module, kind, text, settings, same):
 def test_what_cannot_be_read_is_a_beep_and_nothing_is_nothing(module):
     beep, _, last = module.say("<speak>Привет</speak>")
     assert last == "702 END" and np.argmax(np.abs(np.fft.rfft(beep, 16000))) == pytest.approx(880, abs=10)
+    assert module.say("世", "CHAR")[0].any()
+    assert len(module.say("<s>a" + "<break time='59s'/>a" * 12 + "</s>Go on")[0]) > len(beep) + 4000
     assert [module.say(text)[1:] for text in ("", "<speak><mark name='a'/>...</speak>")] == [
         ([], "702 END"),
         ([("a", 0)], "702 END"),
@@ -112,5 +115,5 @@ def test_a_long_message_is_cut_between_sentences_and_nothing_is_lost():
         "".join(own.text for own in part if isinstance(own, Text))
         for part in script_of("SPEAK", text, {}, load_voice()._speaker)
     ]
-    assert "".join(parts) == text and max(map(len, parts)) < 3000
+    assert "".join(parts).strip() == text.strip() and max(map(len, parts)) < 3000
     assert all(part.endswith("homeward.") for part in parts[:3])

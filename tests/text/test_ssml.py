@@ -52,6 +52,13 @@ def say(inside, **options):
         ("<say-as interpret-as='tts:key'>control_kp-enter</say-as>", "control keypad enter."),
         ("<say-as interpret-as='tts:key'>shift__</say-as>", "shift underscore."),
         ("Dr. <phoneme ph='wɪn'>阮</phoneme>/thing", "doctor 阮 slash thing."),
+        (" ".join(f"<say-as interpret-as='characters'>{x}</say-as>'s" for x in "abc") + " thing", "a b c thing."),
+        ("3.<mark name='m'/>14 and 1,<emphasis>000</emphasis>", "three point one four and one thousand."),
+        ("un<emphasis>believ</emphasis>able wo<mark name='m'/>rd,<break/>go", "unbelievable word, go."),
+        ("$<say-as interpret-as='cardinal'>250</say-as>", "two hundred fifty dollars."),
+        ("<say-as interpret-as='cardinal'>21</say-as>st <sub alias='gram'>g</sub>s", "twenty first grams."),
+        ("<say-as interpret-as='date' format='dd/mm/yyyy'>03/04/2020</say-as>", "april third, twenty twenty."),
+        ("call[this](event)", "call, this, event."),
         ("x &lt;b&gt; y &amp; <![CDATA[z]]>", "x less than b greater than y and z."),
         ("<audio src='a.wav'>bell<desc>not this</desc></audio><metadata>nor this</metadata>", "bell."),
     ],
@@ -78,6 +85,14 @@ def test_phonemes(attributes, phones, stressed):
 
 def test_phonemes_sound_as_the_word_would():
     np.testing.assert_array_equal(say("The <phoneme ph='dɔɡ'>cat</phoneme>'s bone"), VOICE.say("The dog's bone"))
+    found = words(
+        "<phoneme ph='kæt'>a</phoneme>'s <phoneme ph='bʌs'>b</phoneme>'s <say-as interpret-as='digits'>8</say-as>s"
+    )
+    assert [(own.written, "".join(own.word.phones)) for own in found] == [
+        ("a's", "kaets"),
+        ("b's", "bahsihz"),
+        ("8s", "eyts"),
+    ]
 
 
 def test_marks_change_nothing_and_stand_at_their_words():
@@ -89,7 +104,7 @@ def test_marks_change_nothing_and_stand_at_their_words():
     np.testing.assert_array_equal(VOICE.say(marked), audio)
     marks = VOICE.mark_times(marked)
     assert [name for name, _ in marks] == [*text.split(), "end"] and marks[-1][1] == len(audio) / 16000
-    assert [mark for mark in marks[:-1] if mark[0] != "-"] == [(word.text, word.start) for word in times]
+    assert [mark for mark in marks[:-1] if mark[0] != "-"] == [(word.text.strip(" -"), word.start) for word in times]
 
 
 @pytest.mark.parametrize("speed", [1, 4])
@@ -130,6 +145,7 @@ def middle(attributes, element="prosody"):
         ("rate='fast'", 1 / 1.5, 1, None),
         ("pitch='+5st'", 1, 2 ** (5 / 12), None),
         ("pitch='-20%'", 1, 0.8, None),
+        ("pitch='20%' rate='0%'", 1, 1.2, None),
         ("volume='-6dB'", 1, 1, 0.5),
         ("volume='25'", 1, 1, 0.25),
         ("volume='silent'", 1, None, 0),
@@ -162,7 +178,7 @@ def test_absolute_and_nested_pitch_and_emphasis():
         ("<p>a</p>", "starts with <speak>"),
         ("<speak>\n<break time='2'/>a</speak>", "SSML:2: <break> has time='2'. Write a time"),
         ("<speak><prosody pitch='up'>a</prosody></speak>", "pitch='up'"),
-        ("<speak><prosody rate='0%'>a</prosody></speak>", "rate='0%'"),
+        ("<speak><prosody rate='5%'>a</prosody></speak>", "rate='5%'"),
         ("<speak><sub>a</sub></speak>", "has no alias"),
         ("<speak>\n<phoneme ph='K AE1 T'>a</phoneme></speak>", "SSML:2: .* is not a word in ipa"),
         ("<speak><say-as interpret-as='date' format='mdy'>13/1/2020</say-as></speak>", "real date"),
@@ -193,7 +209,9 @@ def test_what_has_no_effect_is_warned_of_once(caplog):
     ]
 
 
-def test_ssml_is_told_by_its_root_unless_the_caller_says():
+def test_ssml_is_told_by_its_root_unless_the_caller_says(caplog):
+    VOICE.say("Go <break time='2s'/> on")
+    assert "<break> has no effect" in caplog.text
     assert is_ssml("<?xml version='1.0'?>\n<!-- c --><!DOCTYPE speak>") and not is_ssml("<speaker> one <speak>")
     text = "<speak>Go<break time='2s'/>on</speak>"
     assert len(VOICE.say(text, ssml=False)) < 32000 < len(VOICE.say(text))
@@ -218,7 +236,7 @@ def test_any_markup_is_spoken_or_refused_and_lenient_reading_loses_no_mark(insid
     script = parse_ssml(f"<speak>{inside}</speak>", "f", code="en", usual_hz=200, lenient=True)
     events = [event for one in found for group in (*(own.before for own in one.words), one.after) for event in group]
     assert events.count(Mark("m")) == sum(passage.count(Mark("m")) for passage in script)
-    if "thing" not in inside:  # which is also the word that stands in for phonemes
+    if "thing" not in inside:  # the stand-in for phonemes is made of that
         assert not any("thing" in placed.word.text.lower() for one in found for placed in one.words)
     try:
         audio, times = say(inside), VOICE.word_times(f"<speak>{inside}</speak>")
@@ -246,5 +264,10 @@ def test_japanese():
     assert [one.labels for one in found] == list(own.sentence_labels(text))
     written = [placed.written for one in found for placed in one.words]
     assert "".join(filter(None, written)) == text and written[:3] == ["今日は、", "赤い", "花を"]
+    assert [own.written for own in words("1,500円でiPhoneを買った。「はい」", own) if own.written][-3:] == [
+        "iPhoneを",
+        "買った。",
+        "「はい」",
+    ]
     (one,) = sentences("赤い<break/><phoneme ph='はな'>華</phoneme>です", own)
     assert " ".join(one.labels.phones) == "sil a k a i pau h a n a d e s U sil"

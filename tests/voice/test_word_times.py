@@ -42,6 +42,11 @@ def test_what_is_not_spoken_has_no_time():
     assert [word.text.strip("[],") for word in load_voice().word_times(text)] == ["Title", "See", "this", "or", "that"]
 
 
+def test_punctuation_that_stands_alone_goes_with_a_word():
+    text = "Smith — he said — is 5 - 3. Really ? « Yes »"
+    assert " ".join(word.text for word in load_voice().word_times(text)) == text
+
+
 def test_subtitles_break_at_pauses_and_at_a_full_line():
     words = [WordTime("a<b", 0, 1), WordTime("c.", 1, 1.5), *(WordTime("x" * 30, t, t + 1) for t in (3661.25, 3662.25))]
     srt = format_subtitles(words, web=False, by_word=False)

@@ -21,13 +21,22 @@ from hts_py.live.speechd.voice_list import ListedVoice, format_voices
 
 SYSTEM_CONFIGURATION = Path("/etc/speech-dispatcher/speechd.conf")
 _BEGIN, _END = f"# From here, added by {NAME}", f"# To here, added by {NAME}"
-_OURS = re.compile(rf"(?s)\n?{_BEGIN}\r?\n.*?{_END}\r?(?:\n|\Z)")
+# Where the user's last line had no end, ours has none either, and then the line end before ours is ours too.
+_OURS = re.compile(rf"(?s)\n{_BEGIN}\r?\n.*?{_END}\Z|{_BEGIN}\r?\n.*?{_END}\r?(?:\n|\Z)")
 _MADE = f"# Made by {NAME}, to add to the system's settings.\n"
 
 
 def _read(path: Path) -> str:
     """Any bytes come back as they were."""
     return read_bytes(path).decode(errors="surrogateescape") if path.is_file() else ""
+
+
+def _rewrite(path: Path, text: str) -> None:
+    """A link into the user's dotfiles stays one, and a file keeps its permissions."""
+    mode = path.stat().st_mode if path.exists() else None
+    write_atomically(path.resolve(), text.encode(errors="surrogateescape"))
+    if mode:
+        path.chmod(mode)
 
 
 def _lines(path: Path, text: str, depth: int = 0) -> Iterator[str]:
@@ -67,19 +76,20 @@ class Installation:
         theirs = _OURS.sub("", before)
         if lines and not self.configuration.exists() and SYSTEM_CONFIGURATION.exists():
             theirs = start  # the server reads one file or the other
-        after = theirs + "\n".join(["", _BEGIN, *lines, _END, ""]) * bool(lines)
+        block = "\n".join([_BEGIN, *lines, _END])
+        after = theirs + (f"{block}\n" if theirs[-1:] in "\n" else f"\n{block}") * bool(lines)
         if after == before:
             return []
         if after in ("", start):
             self.configuration.unlink()
-        else:  # it may be a link into the user's dotfiles
-            write_atomically(self.configuration.resolve(), after.encode(errors="surrogateescape"))
+        else:
+            _rewrite(self.configuration, after)
         return [self.configuration]
 
     def install(self, voices: Sequence[ListedVoice], *, default: bool) -> list[Path]:
         """Returns the files that it wrote."""
         self.data_folder.mkdir(parents=True, exist_ok=True)  # the server reaches the launcher by way of this
-        write_atomically(self.voice_list, format_voices(voices))
+        _rewrite(self.voice_list, format_voices(voices, self.voice_list))
         command = shlex.join([sys.executable, "-P", "-m", "hts_py", "speechd", "run", str(self.voice_list)])
         write_atomically(self.launcher, f"#!/bin/sh\nexec {command}\n")
         self.launcher.chmod(0o755)

@@ -55,7 +55,7 @@ def _in_pieces(item: Item) -> list[Item]:
     """A long text is cut before the space after each stop, and here and there where it has none."""
     if not isinstance(item, Text) or item.written is not None or len(item.text) < _LONG_PASSAGE:
         return [item]
-    pieces = re.findall(r"(?s).{1,300}?[.!?](?=\s)|.{1,300}\S*", item.text)
+    pieces = re.findall(r"(?s).{1,300}?[.!?](?=\s)|.{1,300}\S{0,300}", item.text)
     return [replace(item, text=piece) for piece in pieces]
 
 
@@ -65,8 +65,9 @@ def _in_parts(passage: Passage) -> Iterator[Passage]:
     length, tail = 0, ""
     for item in (piece for whole in passage for piece in _in_pieces(whole)):
         text = item.text if isinstance(item, Text) and item.written is None else ""
+        endless = len(text) >= _LONG_PASSAGE and " " not in text  # such as an encoded picture, which is slow to read
         ends = text[:1].isspace() and length > _LONG_PASSAGE and _SENTENCE_END.search(tail)
-        if ends or (text[:1].isspace() and length > 4 * _LONG_PASSAGE):
+        if ends or (text and length > (4 if text[0].isspace() else 5) * _LONG_PASSAGE) or (text and endless):
             yield part
             part, length = [], 0
         part.append(item)
@@ -78,7 +79,8 @@ def script_of(kind: str, text: str, settings: Settings, speaker: Speaker) -> Ite
     """`kind` is the command that brought it."""
     script: Script
     if kind == "SPEAK":
-        text = text[: MAX_TEXT_CHARACTERS - 20]
+        # The server's naming of symbols turns $5.50 into $5 .50.
+        text = re.sub(r"(?<=\d) (?=[.,]\d)", "", text[: MAX_TEXT_CHARACTERS - 20])
         # A client may leave out the root, and so does the server when it has named a character.
         script = speaker.script(text if "<speak" in text else f"<speak>{text}</speak>", ssml=True)
     elif kind == "CHAR":

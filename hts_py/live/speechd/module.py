@@ -117,7 +117,7 @@ class Module:
                     yield part
                 else:
                     data = pcm(part)
-                    yield from (data[start : start + size] for start in range(0, len(data), size))
+                    yield from (data[start : start + size] for start in range(0, len(data) or 1, size))
         except Exception as error:  # the user may have no other way to use the machine, so this must live on
             # A message may be a password, so the log gets only the kind of fault and where it arose.
             log.error(
@@ -148,9 +148,9 @@ class Module:
                     channel.reply(301, "ERROR CANT SPEAK")
                 else:
                     self._obey(command)
-            if isinstance(piece, bytes):
+            if piece and isinstance(piece, bytes):
                 channel.audio(piece, rate)
-            else:
+            elif isinstance(piece, str):
                 channel.reply(700, "INDEX MARK", piece)
                 resume_at = piece if piece.startswith(_SERVERS_MARK) else resume_at
         channel.reply(702, "END")

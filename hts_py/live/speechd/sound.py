@@ -5,11 +5,12 @@ from itertools import chain
 
 import numpy as np
 
+from hts_py.errors import InputError
 from hts_py.live.speechd.messages import script_of
 from hts_py.live.speechd.settings import Settings, delivery_of, scale
 from hts_py.text.script import UNREADABLE
 from hts_py.types import Array
-from hts_py.voice.speaker import Speaker
+from hts_py.voice.speaker import Speaker, Take
 from hts_py.voice.trained import Delivery
 
 _INAUDIBLE, _LONGEST_CLOSURE = 10 ** (-55 / 20), 0.08  # of full scale; seconds
@@ -36,17 +37,29 @@ def speak(kind: str, text: str, settings: Settings, speaker: Speaker) -> Iterato
     return _promptly(_speak(kind, text, settings, speaker), speaker.voice.grid.sample_rate, delivery_of(settings))
 
 
+def _with_marks(take: Take) -> Iterator[Array | str]:
+    marks, done = list(reversed(take.marks)), 0
+    for block in chain(take.audio(), [np.zeros(0)]):
+        while marks and marks[-1][1] <= done + len(block):
+            name, place = marks.pop()
+            before, block = np.split(block, [max(place - done, 0)])
+            done += len(before)
+            yield from (before, name)
+        done += len(block)
+        yield block
+
+
 def _speak(kind: str, text: str, settings: Settings, speaker: Speaker) -> Iterator[Array | str]:
-    delivery, rate = delivery_of(settings), speaker.voice.grid.sample_rate
-    heard = float(scale(settings, "volume", 100) > -1)
-    for take in speaker.takes(script_of(kind, text, settings, speaker), delivery, prompt=True):
-        marks, done = list(reversed(take.marks)), 0
-        for block in chain(take.audio(), [np.zeros(0)]):
-            while marks and marks[-1][1] <= done + len(block):
-                name, place = marks.pop()
-                before, block = np.split(block, [max(place - done, 0)])
-                done += len(before)
-                yield heard * before
-                yield heard * _beep(rate, delivery) if name == UNREADABLE.name else name
-            done += len(block)
-            yield heard * block
+    delivery, heard = delivery_of(settings), float(scale(settings, "volume", 100) > -1)
+    beep, samples = heard * _beep(speaker.voice.grid.sample_rate, delivery), 0
+    for passage in script_of(kind, text, settings, speaker):
+        try:
+            for take in speaker.takes([passage], delivery, prompt=not samples):
+                for part in _with_marks(take):
+                    yield heard * part if not isinstance(part, str) else beep if part == UNREADABLE.name else part
+                samples += take.length
+        except InputError:  # as for a sentence that would last too long. The rest may still be spoken
+            yield beep
+        yield np.zeros(0)  # a chance to stop, even if there was nothing to say
+    if kind != "SPEAK" and not samples:
+        yield beep

@@ -8,10 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hts_py.errors import InputError
-from hts_py.files import read_text
+from hts_py.files import read_bytes, read_text
 
 FORMAT_VERSION = 1
 SHIPPED = "shipped"  # in place of a path
+_HEADING = (
+    "# hts-py's voices: AddVoice NAME LANGUAGE PATH. The first of a language is its default.",
+    f"FormatVersion {FORMAT_VERSION}",
+)
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,6 @@ class ListedVoice:
 SHIPPED_VOICE = ListedVoice("slt", "en-US", None)
 
 
-def format_voices(voices: Sequence[ListedVoice]) -> str:
-    lines = [f"AddVoice {shlex.join([own.name, own.language, str(own.path or SHIPPED)])}\n" for own in voices]
-    heading = "# hts-py's voices: AddVoice NAME LANGUAGE PATH. The first of a language is its default."
-    return f"{heading}\nFormatVersion {FORMAT_VERSION}\n{''.join(lines)}"
-
-
 def _parse_line(line: str, folder: Path) -> ListedVoice | None:
     try:
         keyword, *fields = shlex.split(line, comments=True) or [""]
@@ -52,11 +50,28 @@ def _parse_line(line: str, folder: Path) -> ListedVoice | None:
     return None
 
 
+def _read(path: Path) -> str:
+    try:
+        return read_text(path)
+    except InputError:  # a byte of another encoding spoils only its own line
+        return read_bytes(path).decode(errors="surrogateescape")
+
+
+def format_voices(voices: Sequence[ListedVoice], path: Path) -> str:
+    """The new text of the list at `path`. The user's comments stay, and so do the lines of the voices that remain."""
+    lines = _read(path).splitlines() if path.exists() else list(_HEADING)
+    listed = [_parse_line(line, path.parent) for line in lines]
+    first = next((index for index, voice in enumerate(listed) if voice), len(lines))
+    added = [f"AddVoice {shlex.join([v.name, v.language, str(v.path or SHIPPED)])}" for v in voices if v not in listed]
+    kept = [line for line, voice in zip(lines[first:], listed[first:], strict=True) if not voice or voice in voices]
+    return "".join(f"{line}\n" for line in (*lines[:first], *added, *kept))
+
+
 def read_voices(path: Path) -> tuple[list[ListedVoice], list[str]]:
     """The voices, and a message for each fault. One bad line must not leave a screen reader without the others."""
     voices, faults = [], []
     try:
-        lines = read_text(path).split("\n")
+        lines = _read(path).split("\n")
     except InputError as error:
         return [], [str(error)]
     for number, line in enumerate(lines, 1):

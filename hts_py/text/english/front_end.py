@@ -139,3 +139,7 @@ class EnglishFrontEnd(WordFrontEnd):
         if not symbols:
             raise InputError("ph is empty. Give the word's phonemes.")
         return Word(text, syllabify(from_arpabet(text, symbols), accented=True))
+
+    def ending_phones(self, word: Word, ending: str) -> list[str]:
+        name = "s" if ending == "es" else ending.lstrip("'")
+        return [phone for phone, _ in with_ending([(word.phones[-1], 0)], name)[1:]] if name in ENDINGS else []

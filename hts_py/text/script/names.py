@@ -16,7 +16,9 @@ _KEYS = {"kp": "keypad", "prior": "page up", "next": "page down", "ctrl": "contr
 
 
 def character_name(char: str) -> str:
-    return _CHARACTERS.get(char) or unicodedata.name(char, f"code {ord(char)}").lower().replace("-", " ")
+    """Empty if it has only a number."""
+    name = unicodedata.name(char, "")
+    return _CHARACTERS.get(char) or name.lower().replace("-", " ") * (not name.endswith(f"{ord(char):04X}"))
 
 
 def key_items(key: str, style: Style) -> list[Item]:

@@ -18,6 +18,8 @@ Span = tuple[int, int]
 _NOT_SPOKEN = re.compile(
     r"(?s)<(\w+)>(?=.{0,500}?</\1>)|<[A-Za-z][\w:-]*\s+[\w:-]+=[^<>]{0,500}>|</[\w:-]+>|(?<=\])\([^()\s]{1,2000}\)"
 )
+# With the punctuation that French, and a dash, set apart from it.
+_TOKEN = re.compile(r"(?:[«‹][ \xa0\u202f])?\S+(?:[ \xa0\u202f][-–—?!:;»›…]+[.,]?(?!\S))*")
 _LETTER = re.compile(r"\w")
 _WORDS_AHEAD, _UNITS_AHEAD = 10, 40
 _UNSAID, _UNWRITTEN, _CHANGED = 0.7, 0.8, 1.0  # the costs of lining up
@@ -29,21 +31,30 @@ def _key(text: str) -> str:
 
 def _units(text: str) -> list[str]:
     """What is compared: a word or, in a script without spaces, each character."""
-    return [_key(char) or char for char in text] if not text.isascii() and is_unspaced(text) else [_key(text) or text]
+    parts = [text[start:end] for start, end in token_spans(text)] if not text.isascii() and is_unspaced(text) else []
+    return [_key(part) or part for part in parts or [text]]
 
 
 def _starts_unspaced_token(text: str, place: int) -> bool:
+    if unicodedata.category(text[place - 1]) == "Ps":  # an opening bracket goes with what follows
+        return False
+    if text[place].isdigit() and re.fullmatch(r"\d[.,，．]", text[max(place - 2, 0) : place]):
+        return False
     inside_a_word = text[place - 1].isalnum() and not is_unspaced(text[place - 1 : place + 1])
-    return text[place].isalnum() and not inside_a_word
+    return unicodedata.category(text[place]) == "Ps" or (text[place].isalnum() and not inside_a_word)
 
 
 def token_spans(text: str, cuts: Sequence[int] = ()) -> list[Span]:
-    """What stands between spaces, or one character of a script without them. `cuts` part words, but not punctuation."""
+    """What stands between spaces, or one character of a script without them.
+
+    One of `cuts` also parts two words that have only a dash or a slash between them.
+    """
     masked = _NOT_SPOKEN.sub(lambda tag: " " * len(tag[0]), text)
     spans = []
-    for token in re.finditer(r"\S+", masked):
+    for token in _TOKEN.finditer(masked):
         start, end = token.span()
-        inside = set(cuts[bisect_right(cuts, start) : bisect_left(cuts, end)])
+        given = cuts[bisect_right(cuts, start) : bisect_left(cuts, end)]
+        inside = {cut for cut in given if text[cut - 1] in "-–—/,;" and text[cut].isalpha()}
         if not token[0].isascii() and is_unspaced(token[0]):
             inside |= {cut for cut in range(start + 1, end) if _starts_unspaced_token(text, cut)}
         for cut in sorted(inside):

@@ -15,7 +15,8 @@ def _number(text: str, code: str, *, ordinal: bool) -> str:
     """A whole number in words, so that it is not taken for a year or a code."""
     from hts_py.text.any_language.by_spelling import number_words
 
-    digits = re.fullmatch(r"0*(\d{1,12})(?:\.|st|nd|rd|th)?" if ordinal else r"0*(\d{1,12})", text)
+    plain = text.replace(",", "") if code == "en" and re.match(r"\d{1,3}(,\d{3})+(?![\d,])", text) else text
+    digits = re.fullmatch(r"0*(\d{1,12})(?:\.|st|nd|rd|th)?" if ordinal else r"0*(\d{1,12})", plain)
     words = number_words(digits[1], code, ordinal=ordinal).replace(",", "") if digits else ""
     if ordinal and not words:
         raise ValueError("Give a whole number, or write it in words")
@@ -59,5 +60,5 @@ def say_as(text: str, kind: str, form: str, style: Style, code: str, where: str)
     if kind in ("cardinal", "number", "ordinal"):
         return [Text(_number(text, code, ordinal="ordinal" in (kind, form)), style, text)]
     if kind == "date":
-        return [Text(_date(text, form, code), style, text)]
+        return [Text(_date(text, "".join(dict.fromkeys(re.findall("[a-z]", form))), code), style, text)]
     return [Text(text, style)] if kind in _READ_WELL_AS_TEXT else None

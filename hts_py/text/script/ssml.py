@@ -19,6 +19,7 @@ _START = re.compile(r"(?s)\ufeff?\s*(?:(?><\?.*?\?>|<!--.*?-->)\s*)*+<(?:!DOCTYP
 _PASSAGES = {"p", "s", "paragraph", "sentence"}
 _WHOLE = {"sub", "say-as", "phoneme"}  # their text is taken as one piece
 _UNSPOKEN = {"desc", "meta", "metadata"}
+_WITHIN_WORDS = {"mark", "prosody", "emphasis", "break", *_WHOLE}  # any other tag is a space
 _PLAIN = {"speak", "w", "token"}
 _ATTRIBUTES = {"prosody": {"rate", "pitch", "range", "volume"}, "break": {"time", "strength"}, "emphasis": {"level"}}
 _EMPHASIS = Style(speed=0.85, pitch=1.5, pitch_range=1.2, volume=3.0)  # one step
@@ -27,6 +28,12 @@ _LOOSE_TAG = re.compile(
 )
 _LOOSE_ATTRIBUTE = re.compile(r"""([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
 _DEEPEST = 200  # elements
+
+
+def warn_of_loose_tags(text: str) -> None:
+    """For a text that is not SSML."""
+    if tag := re.search(r"(?i)<(speak|break|prosody|emphasis|say-as|phoneme|sub(?= alias)|mark(?= name))\b", text):
+        log.warning("%s> has no effect, since the text does not start with <speak>. Put it inside one.", tag[0])
 
 
 def is_ssml(text: str) -> bool:
@@ -104,6 +111,8 @@ class _Builder:
         if name == "mark" and self._has(element, "name"):
             self.script[-1].append(Mark(attributes["name"]))
         elif parent.held is not None or name == "mark":
+            if name != "mark" and parent.name in _WHOLE:
+                self._ignore(f"<{name}> inside <{parent.name}>")
             return
         elif name in _PASSAGES:
             self.script.append([])
@@ -116,7 +125,11 @@ class _Builder:
             self._ignore(f"<{name}>")
         for other in sorted(attributes.keys() - _ATTRIBUTES.get(name, attributes.keys())):
             self._ignore(f"<{name}>'s {other}")
-        self.script[-1].append(Text("", element.style))  # a word cannot run across a tag
+        self._part_words(name)
+
+    def _part_words(self, name: str) -> None:
+        if name not in _WITHIN_WORDS:
+            self.script[-1].append(Text(" ", self.open[-1].style))
 
     def _whole(self, element: _Element, text: str) -> list[Item]:
         given, style = element.attributes, element.style
@@ -145,7 +158,7 @@ class _Builder:
                     self.script[-1] += self._whole(element, "".join(element.held or ()))
                 if element.name in _PASSAGES:
                     self.script.append([])
-                self.script[-1].append(Text("", self.open[-1].style))
+                self._part_words(element.name)
             if element.name == name:
                 break
 
@@ -162,16 +175,17 @@ class _Builder:
 
 
 def _tidy(item: Item) -> Item:
-    """The layout of the markup means nothing, and what its text says of tags is text."""
+    """The layout of the markup means nothing, and what looks like a tag or a link in its text is text."""
     if not isinstance(item, Text):
         return item
-    return replace(item, text=re.sub(r"<(?=[A-Za-z/!?])", "< ", re.sub(r"\s+", " ", item.text)))
+    return replace(item, text=re.sub(r"<(?=[A-Za-z/!?])|\](?=\()", r"\g<0> ", re.sub(r"\s+", " ", item.text)))
 
 
 def _parse_xml(markup: str, source: str, builder: _Builder) -> Script:
     stripped = markup.lstrip("\ufeff \t\r\n")  # XML allows nothing before its declaration
     skipped_lines = markup.count("\n", 0, len(markup) - len(stripped))
     parser = expat.ParserCreate("utf-8")
+    parser.buffer_size = 4 * len(markup) + 1  # so that a text comes in one piece
     parser.buffer_text, parser.specified_attributes = True, True
 
     def located(handle: Callable[..., None]) -> Callable[..., None]:
@@ -205,14 +219,14 @@ def _parse_xml(markup: str, source: str, builder: _Builder) -> Script:
 def _parse_loosely(markup: str, builder: _Builder) -> Script:
     """Whatever looks like a tag is one, and the rest is text."""
     markup = re.sub(r"<(?:[?][^<>]*|!DOCTYPE[^<>]*|!ENTITY[^<>]*|!--[^<>]*--)>(?:\s*\]>)?|<!DOCTYPE[^<>]*", " ", markup)
-    position = 0
+    markup, position = re.sub(r"&(?=#\d{9})", "&amp;", markup), 0  # no character has such a number
     for tag in _LOOSE_TAG.finditer(markup):
         builder.text(html.unescape(markup[position : tag.start()]))
         closing, name, attributes, empty = tag.groups()
         if not closing:
             found = _LOOSE_ATTRIBUTE.findall(attributes)
             builder.start(name, {key: html.unescape("".join(value)) for key, *value in found})
-        if closing or empty or name in ("break", "mark"):
+        if closing or empty or name in ("break", "mark", "meta"):
             builder.end(name)
         position = tag.end()
     builder.text(html.unescape(markup[position:]))

@@ -21,16 +21,16 @@ def _number(value: str) -> tuple[bool, float, str]:
     return (bool(match[1]), float(match[1] + match[2]), match[3]) if match else (False, 0.0, "?")
 
 
-def _factor(value: str) -> float:
-    """A percentage, which is a change if it has a sign. 0 for anything else."""
+def _factor(value: str, least: float = 0) -> float:
+    """A percentage, which is a change if it has a sign or is under `least`. 0 for anything else."""
     signed, number, unit = _number(value)
-    return max(signed + number / 100, 0) if unit == "%" else 0.0
+    return max((signed or number < least) + number / 100, 0) if unit == "%" else 0.0
 
 
 def rate(value: str, current: float) -> float:
     """A label is relative to the voice's own rate, and a number to the rate around it."""
     signed, number, unit = _number(value)
-    speed = _RATES.get(value) or current * (number if not (unit or signed) else _factor(value))
+    speed = _RATES.get(value) or current * (number if not (unit or signed) else _factor(value, least=0.01))
     if not 0.1 <= speed <= 10:
         raise ValueError(f"Write a rate from 10% to 1000%, a change such as +20%, or one of {', '.join(_RATES)}")
     return speed
@@ -39,7 +39,8 @@ def rate(value: str, current: float) -> float:
 def pitch(value: str, current: float, usual_hz: float) -> float:
     """In semitones from the voice's own, which is `usual_hz`."""
     (signed, number, unit), now = _number(value), usual_hz * 2 ** (current / 12)
-    factor = max(signed + number / now, 0) if unit == "hz" else _factor(value)
+    # Engines differ on a percentage with no sign. No one wants under half the pitch, so a small one is a rise.
+    factor = max((signed or not number) + number / now, 0) if unit == "hz" else _factor(value, least=50)
     semitones = current + (number if unit == "st" else 12 * math.log2(factor) if factor else math.inf)
     if not abs(semitones := _PITCHES.get(value, semitones)) <= 36:
         raise ValueError(f"Write a pitch within three octaves, as +2st, -10% or 180Hz, or one of {', '.join(_PITCHES)}")
