@@ -25,6 +25,7 @@ from pip_output import Progress, explain
 ROOT = Path(__file__).resolve().parent.parent
 _OPTIONS = (
     "--progress-bar=off",
+    "--no-compile",  # see _compile_bytecode
     # An older wheel is better than a newer source archive, and these four would take hours to build or to fail.
     "--prefer-binary",
     "--only-binary=llvmlite,numba,numpy,scipy",
@@ -70,9 +71,12 @@ class Environment:
         whole = all(os.path.exists(self.program(name)) for name in ("python", "hts-py"))
         return whole and not self.installing.exists() and _read(self.stamp(extras)) == self.wanted
 
+    @property
+    def sites(self) -> list[Path]:
+        return [*self.folder.glob("lib/*/site-packages"), *self.folder.glob("Lib/site-packages")]
+
     def holds(self, distribution: str) -> bool:
-        patterns = (f"{lib}/site-packages/{distribution}-[0-9]*-info" for lib in ("lib/*", "Lib"))
-        return any(any(self.folder.glob(pattern)) for pattern in patterns)
+        return any(any(site.glob(f"{distribution}-[0-9]*-info")) for site in self.sites)
 
 
 def _take_lock(descriptor: int) -> bool:
@@ -188,9 +192,7 @@ def _refuse_unknown(environment: Environment, extras: Sequence[str]) -> None:
 
 def _install_packages(environment: Environment, python: pythons.Python, extras: Sequence[str]) -> None:
     target = f"{environment.root}[{','.join(extras)}]" if extras else str(environment.root)
-    # Most modules are never imported, and Python compiles the others on first use, unless it is told not to.
-    lazily = [] if os.environ.get("PYTHONDONTWRITEBYTECODE") else ["--no-compile"]
-    command = ["install", *_OPTIONS, *lazily, "--editable", target]
+    command = ["install", *_OPTIONS, "--editable", target]
     # pip trusts a package's metadata, which it may have written before it was interrupted.
     _pip(environment, python, *command, *["--force-reinstall"] * environment.installing.exists())
     if environment.holds("pyworld"):
@@ -198,8 +200,16 @@ def _install_packages(environment: Environment, python: pythons.Python, extras: 
         _say("Replacing pyworld with pyworld-prebuilt.")
         _pip(environment, python, "uninstall", "--yes", "pyworld-prebuilt", "pyworld")
         _pip(environment, python, *command)
-    # Compiling one of gruut's dependencies prints a warning, which is better lost here than shown in the first run.
-    subprocess.run([environment.program("python"), "-P", "-c", "import gruut"], capture_output=True)
+
+
+def _compile_bytecode(environment: Environment) -> None:
+    """Only as far as is needed. Most modules are never imported, and Python compiles the others on first use."""
+    if os.environ.get("PYTHONDONTWRITEBYTECODE"):  # then it would compile them again at every start
+        _say("Compiling bytecode on every core, because PYTHONDONTWRITEBYTECODE is set.")
+        arguments = ["-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *map(str, environment.sites)]
+    else:  # one of gruut's dependencies warns as it is compiled, which is better lost here than shown in a run
+        arguments = ["-c", "import gruut"]
+    subprocess.run([environment.program("python"), "-P", *arguments], capture_output=True)
 
 
 def install(environment: Environment, extras: Sequence[str]) -> None:
@@ -216,6 +226,7 @@ def install(environment: Environment, extras: Sequence[str]) -> None:
             _say("That needs a compiler, since it has no prebuilt pitch tracker. See docs/install.md.")
         environment.log.write_bytes(b"")
         _install_packages(environment, python, extras)
+        _compile_bytecode(environment)
         environment.unfinished.unlink(missing_ok=True)
         for stamp in (environment.stamp([]), environment.stamp(extras)):
             stamp.write_bytes(os.fsencode(environment.wanted))

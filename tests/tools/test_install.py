@@ -95,6 +95,16 @@ def test_it_installs_once_and_again_when_the_dependencies_change(checkout):
     assert checkout.install()[0] == 0 and len(checkout.calls) == 2
 
 
+@pytest.mark.parametrize("forbidden", ["", "1"])
+def test_bytecode_is_compiled_ahead_only_where_python_may_not_keep_it(checkout, monkeypatch, forbidden):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", forbidden)
+    (checkout.site / "toy/tests").mkdir(parents=True)
+    for name in ("toy/used.py", "toy/tests/unused.py"):
+        (checkout.site / name).touch()
+    assert checkout.install()[0] == 0
+    assert [path.name.split(".")[0] for path in checkout.site.glob("toy/**/*.pyc")] == ["used"] * bool(forbidden)
+
+
 def test_an_unknown_extra_is_refused(checkout):
     status, errors = checkout.install("test,jp")
     assert status == 2 and "no extra called jp" in errors and " ja," in errors and not checkout.calls
