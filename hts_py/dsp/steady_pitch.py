@@ -18,6 +18,8 @@ _TRACKING_RATE = 16000  # Hz
 _CREAK = 0.55  # times the bottom of the speaker's range
 _LOWEST = 35.0  # Hz
 _VOICING_BIAS = 0.4
+# RAPT voices more consonants in audio that was brought down to 16 kHz. This much less bias an octave undoes that.
+_LESS_BIAS = 0.045
 _AGREEMENT = 0.05  # in log F0: under a semitone
 _SPIKE, _SPIKE_SECONDS = 0.1, 0.075  # this far from the median of this long around it
 
@@ -51,12 +53,11 @@ def steady_pitch(samples: Array, grid: Grid, f0_range: tuple[float, float]) -> A
     A frame is voiced if either of two searches says so: the usual one, or one that reaches down to creak. Its value
     stands if both agree and it is no spike, and is otherwise drawn between its neighbours.
     """
+    bias = _VOICING_BIAS - _LESS_BIAS * max(np.log2(grid.sample_rate / _TRACKING_RATE), 0)
     samples, grid = for_tracking(samples, grid)
     usual = track_pitch(samples, sample_rate=grid.sample_rate, shift=grid.shift, f0_range=f0_range)
     wide = (max(_CREAK * f0_range[0], min(_LOWEST, f0_range[0])), f0_range[1])
-    eager = track_pitch(
-        samples, sample_rate=grid.sample_rate, shift=grid.shift, f0_range=wide, voicing_bias=_VOICING_BIAS
-    )
+    eager = track_pitch(samples, sample_rate=grid.sample_rate, shift=grid.shift, f0_range=wide, voicing_bias=bias)
     trusted = _agree(usual, eager)
     if trusted.any():
         line = np.log(continuous_f0(usual * trusted))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 from helpers import resonate
 
 from hts_py.dsp import steady_pitch as module
@@ -46,6 +47,18 @@ def test_at_a_high_rate_the_frames_stay_in_step_to_the_end(rate):
     found = steady_pitch(samples, grid, RANGE)
     assert len(found) == len(truth)
     np.testing.assert_allclose(found[10:-10], truth[10:-10], rtol=0.008)  # a slip of one frame would be 0.017
+
+
+def test_real_speech_is_voiced_as_much_as_at_its_own_rate(corpora, monkeypatch):
+    takes = [32768 * soundfile.read(path)[0] for path in sorted((corpora / "de_kerstin/wavs").iterdir())[40:48]]
+
+    def voiced():
+        return np.concatenate([steady_pitch(take, Grid(48000, 240, 0.55), (98.0, 320.0)) > 0 for take in takes])
+
+    quick = voiced()
+    monkeypatch.setattr(module, "_TRACKING_RATE", 48000)
+    full = voiced()
+    assert abs(quick.mean() - full.mean()) < 0.008 and np.mean(quick != full) < 0.03
 
 
 @pytest.mark.parametrize("length", [0, 1, 239, 240, 241, 5000])
