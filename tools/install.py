@@ -206,7 +206,8 @@ def _compile_bytecode(environment: Environment) -> None:
     """Only as far as is needed. Most modules are never imported, and Python compiles the others on first use."""
     if os.environ.get("PYTHONDONTWRITEBYTECODE"):  # then it would compile them again at every start
         _say("Compiling bytecode on every core, because PYTHONDONTWRITEBYTECODE is set.")
-        arguments = ["-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *map(str, environment.sites)]
+        folders = [*environment.sites, environment.root / "hts_py"]
+        arguments = ["-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*\btests\b", *map(str, folders)]
     else:  # one of gruut's dependencies warns as it is compiled, which is better lost here than shown in a run
         arguments = ["-c", "import gruut"]
     subprocess.run([environment.program("python"), "-P", *arguments], capture_output=True)
