@@ -175,7 +175,7 @@ class ClosedLoop(LevelledSource):
         orders = 2 * round(self.voiced_order * scale / 2), round(self.unvoiced_order * scale)
         reach = round(16 * self.pulse_reach_ms * scale)
         schedule = Schedule(*orders, self.iterations, self.tolerance, reach, self.autocorrelation == "segments")
-        loop = Loop(kept, pulses[:count], pulses[count:], table.max() + 1, schedule, material.map)
+        loop = Loop(kept, pulses[:count], pulses[count:], int(table.max()) + 1, schedule, material.map)
         filters = loop.run()
         filters.voiced[~filters.voiced.any(axis=1), orders[0] // 2] = 1  # a state that saw no pulses passes them on
         sums = np.sum(shapes[:count], axis=0)

@@ -34,7 +34,7 @@ def lbg(vectors: Array, count: int) -> tuple[Array, Array]:
     cells, size = np.zeros(len(vectors), np.int64), 1
     while True:
         for _ in range(_PASSES):
-            total, first, second = np.split(sum_by_group(moments, cells, cells.max() + 1), 3, axis=1)
+            total, first, second = np.split(sum_by_group(moments, cells, int(cells.max()) + 1), 3, axis=1)
             centroids = first / total
             used, cells = np.unique(nearest(vectors, centroids), return_inverse=True)
         centroids, spread = centroids[used], np.sqrt(np.maximum(second / total - centroids**2, 0))[used]

@@ -73,6 +73,6 @@ def cut(alignment: Alignment, scorer: Scorer, sound: Sound, *, strict: bool) -> 
             left_out.append(_stretch(script, phrase, phrase.start, phrase.end))
         else:
             pieces.append(_stretch(script, phrase, *with_margins(phrase, sound.level)))
-    shares = [(own.fault, np.count_nonzero(loud[own.start : own.end]) / max(loud.sum(), 1)) for own in phrases]
+    shares = [(own.fault, np.count_nonzero(loud[own.start : own.end]) / max(int(loud.sum()), 1)) for own in phrases]
     kept, heard = sum(share for fault, share in shares if not fault), sum(share for _, share in shares)
     return Cutting(pieces, sorted(left_out, key=lambda own: own.start or 0), read, kept, heard)
