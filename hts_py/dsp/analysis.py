@@ -8,9 +8,7 @@ from hts_py.dsp import mel_lsf, world
 from hts_py.dsp.envelope import envelope_cepstra
 from hts_py.dsp.framing import Grid, frame, next_power_of_two, periodogram
 from hts_py.dsp.mel_cepstrum import PERIODOGRAM_FLOOR, fit_mel_cepstra
-from hts_py.dsp.mlsa import mlsa_filter
 from hts_py.dsp.pitch import SEARCH_RANGE, continuous_f0, to_log_f0, track_pitch
-from hts_py.dsp.postfilter import postfilter
 from hts_py.dsp.steady_pitch import for_tracking, steady_pitch
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.types import LOG_F0, SPECTRUM, Array
@@ -106,11 +104,3 @@ class Analysis:
             return spectrum
         amplitude = mel_lsf.log_amplitude(mel_lsf.stabilise(spectrum, self.lsf_gap), self.grid.alpha, 513)
         return amplitude @ cepstral_projection(_ENVELOPE_ORDER + 1, 513, self.grid.alpha)
-
-    def filter(self, excitation: Array, spectrum: Array, *, sharpening: float = 0.0) -> Array:
-        """Speech from a unit-power excitation. `sharpening` is the post-filter's strength."""
-        alpha, shift = self.grid.alpha, self.grid.shift
-        if self.is_lsf and not sharpening:
-            return mel_lsf.mglsa_filter(excitation, mel_lsf.stabilise(spectrum, self.lsf_gap), alpha=alpha, shift=shift)
-        sharpened = postfilter(self.mel_cepstra(spectrum), alpha=alpha, strength=sharpening)
-        return mlsa_filter(excitation, sharpened, alpha=alpha, shift=shift)

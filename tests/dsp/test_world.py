@@ -4,6 +4,7 @@ from helpers import resonate
 
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid, default_alpha
+from hts_py.dsp.mlsa import mlsa_filter
 from hts_py.dsp.world import zero_frequency_notch
 from hts_py.excitation._pulses import pulse_train
 
@@ -28,7 +29,7 @@ def test_the_continuous_envelope_passes_no_offset():
     f0, offsets = np.full(60, 200.0), {}
     for envelope in ("world", "continuous"):
         analysis, spectrum = analyse(envelope, f0)
-        made = analysis.filter(pulse_train(f0, GRID), spectrum)[1600:3200]
+        made = mlsa_filter(pulse_train(f0, GRID), spectrum, alpha=GRID.alpha, shift=GRID.shift)[1600:3200]
         offsets[envelope] = made.mean() / made.std()
     assert offsets["world"] > 0.1 and abs(offsets["continuous"]) < offsets["world"] / 8
 
