@@ -26,7 +26,7 @@ _PIPE = Path("-")
 
 @contextmanager
 def _not_collecting() -> Iterator[None]:
-    """Importing makes many objects and no garbage, so looking for any only delays the speech."""
+    """Starting makes many objects and no garbage, so looking for any only delays the speech."""
     gc.disable()
     try:
         yield
@@ -137,7 +137,8 @@ def say(
     if word_cues and not subtitles:
         raise InputError("--word-cues is about subtitles. Add --subtitles FILE.")
     _check_outputs(output, subtitles, play=play, prompts=bool(prompts))
-    delivery, speaker = Delivery(speed, pitch, volume), _speaker(voice, lexicon)
+    with _not_collecting():
+        delivery, speaker = Delivery(speed, pitch, volume), _speaker(voice, lexicon)
     timeline = Timeline(rate := speaker.voice.grid.sample_rate)
 
     def speak(words: str, where: str) -> Iterator["Array"]:

@@ -15,45 +15,50 @@ _SAFE_EXPONENT = 7.0
 
 
 @kernel(fastmath=True)
-def _exponential_filter(signal: Array, first: int, taps: Array, alpha: float, shift: int, state: Array) -> None:
-    """Filter in place by exp(sum of taps[m] * Phi_(m+1)(z)), with taps interpolated between frame centres.
+def _cascade(signal: Array, first: int, taps: Array, spans: Array, alpha: float, shift: int, state: Array) -> None:
+    """Filter in place by one section after another. Each is exp(sum of t[m] * Phi_(m+1)(z)).
 
-    `signal` starts at sample `first` of the utterance, and there is an even number of taps. Each power in the
-    approximation has an all-pass chain of its own. They are independent within a sample, so each takes one lane.
-    `state` (taps + 1, WIDTH) holds their delays and then their next inputs.
+    A section's t is a span of the columns of `taps`, of even length, interpolated between frame centres. `signal`
+    starts at sample `first` of the utterance. Each power in the approximation has an all-pass chain of its own. They
+    are independent within a sample, so each takes one lane. `state` has a section's inputs and then its delays.
     """
-    frames, order = taps.shape
-    now, inputs = np.empty(order), load(state, order)
+    frames, now = len(taps), np.empty(taps.shape[1])
     for n in range(len(signal)):
         position = min(max((first + n + 0.5) / shift - 0.5, 0.0), frames - 1.0)
         before = int(position)
         after, part = min(before + 1, frames - 1), position - before
-        for m in range(order):
+        for m in range(len(now)):
             now[m] = taps[before, m] + part * (taps[after, m] - taps[before, m])
-        old, new = add_scaled(zeros(), 1 - alpha * alpha, inputs), zeros()
-        sum1 = sum2 = zeros()
-        # A delay becomes (the old one before it + alpha * itself) - alpha * the new one before it.
-        # Two are done at once, so that each waits only for the pair before.
-        for m in range(0, order, 2):
-            delay1, delay2 = load(state, m), load(state, m + 1)
-            known1, known2 = add_scaled(old, alpha, delay1), add_scaled(delay1, alpha, delay2)
-            new1 = add_scaled(known1, -alpha, new)
-            old, new = delay2, add_scaled(add_scaled(known2, -alpha, known1), alpha * alpha, new)
-            store(state, m, new1)
-            store(state, m + 1, new)
-            sum1, sum2 = add_scaled(sum1, now[m], new1), add_scaled(sum2, now[m + 1], new)
-        powers = add_scaled(sum1, 1.0, sum2)
-        odd = _PADE[0] * lane(powers, 0) + _PADE[2] * lane(powers, 2) + _PADE[4] * lane(powers, 4)
-        even = _PADE[1] * lane(powers, 1) + _PADE[3] * lane(powers, 3)
-        # The tiny offset keeps digital silence from decaying into slow subnormal numbers.
-        fed_back = signal[n] + odd - even + 1e-30
-        inputs, signal[n] = push(fed_back, powers), fed_back + odd + even
-    store(state, order, inputs)
+        sample, row = signal[n], 0
+        for section in range(len(spans)):
+            inputs = row
+            old, new = add_scaled(zeros(), 1 - alpha * alpha, load(state, inputs)), zeros()
+            sum1 = sum2 = zeros()
+            # A delay becomes (the old one before it + alpha * itself) - alpha * the new one before it.
+            # Two are done at once, so that each waits only for the pair before.
+            for m in range(spans[section, 0], spans[section, 1], 2):
+                delay1, delay2 = load(state, row + 1), load(state, row + 2)
+                known1, known2 = add_scaled(old, alpha, delay1), add_scaled(delay1, alpha, delay2)
+                new1 = add_scaled(known1, -alpha, new)
+                old, new = delay2, add_scaled(add_scaled(known2, -alpha, known1), alpha * alpha, new)
+                store(state, row + 1, new1)
+                store(state, row + 2, new)
+                # An unsigned index spares numba its check for a negative one.
+                sum1, sum2 = add_scaled(sum1, now[np.uintp(m)], new1), add_scaled(sum2, now[np.uintp(m + 1)], new)
+                row += 2
+            powers = add_scaled(sum1, 1.0, sum2)
+            odd = _PADE[0] * lane(powers, 0) + _PADE[2] * lane(powers, 2) + _PADE[4] * lane(powers, 4)
+            even = _PADE[1] * lane(powers, 1) + _PADE[3] * lane(powers, 3)
+            # The tiny offset keeps digital silence from decaying into slow subnormal numbers.
+            fed_back = sample + odd - even + 1e-30
+            store(state, inputs, push(fed_back, powers))
+            sample, row = fed_back + odd + even, row + 1
+        signal[n] = sample
 
 
-def _new_state(taps: Array) -> Array:
+def _new_state(spans: Array) -> Array:
     """Zeros, with each row on one cache line."""
-    room = np.zeros((taps.shape[1] + 2) * WIDTH)
+    room = np.zeros((np.diff(spans).sum() + len(spans) + 1) * WIDTH)
     start = -room.ctypes.data % (WIDTH * room.itemsize) // room.itemsize
     return room[start : start + len(room) - WIDTH].reshape(-1, WIDTH)
 
@@ -66,31 +71,30 @@ def filter_coefficients(mel_cepstra: Array, alpha: float) -> Array:
 
 
 @cache
-def _responses(order: int, alpha: float) -> tuple[Array, Array]:
-    """The real and imaginary parts of each Phi_m on the unit circle, (order, bins)."""
+def _responses(order: int, alpha: float) -> Array:
+    """Each Phi_m on the unit circle, (order, 2 * bins): the real parts, and then the imaginary ones."""
     delays = np.exp(-1j * np.outer(np.arange(order + 1), warped_frequencies(129, alpha)))
     basis = delays[1:] + alpha * delays[:-1]
-    return basis.real.copy(), basis.imag.copy()
+    return np.hstack([basis.real, basis.imag]).astype(np.float32)
 
 
 def _largest_exponent(taps: Array, alpha: float) -> float:
-    if taps.shape[1] == 1:  # which peaks at one end of the band
-        return float(np.abs(taps).max() * (1 + abs(alpha)))
-    real, imaginary = (np.square(values := taps @ part, out=values) for part in _responses(taps.shape[1], alpha))
-    return float(np.sqrt(np.add(real, imaginary, out=real).max()))
+    values = taps.astype(np.float32) @ _responses(taps.shape[1], alpha)
+    real, imaginary = np.split(np.square(values, out=values), 2, axis=1)
+    return float(np.sqrt((real + imaginary).max()))
 
 
-def _sections(coefficients: Array, alpha: float) -> list[Array]:
-    """Taps of the cascade: the first coefficient alone, then the rest, each split until it is stable."""
-    first, rest = coefficients[:, 1:2], coefficients[:, 1:].copy()
-    rest[:, :1] = 0
-    sections = []
-    for taps in (first, rest):
-        parts = int(np.ceil(_largest_exponent(taps, alpha) / _SAFE_EXPONENT))
-        even = np.zeros((len(taps), taps.shape[1] + taps.shape[1] % 2))
-        even[:, : taps.shape[1]] = taps / max(parts, 1)
-        sections += [even] * parts
-    return sections
+def _sections(coefficients: Array, alpha: float) -> tuple[Array, Array]:
+    """Taps and spans for `_cascade`: the first coefficient alone, then the rest, each split until it is stable."""
+    order = coefficients.shape[1] - 1
+    taps, spans = np.zeros((len(coefficients), 2 + order + order % 2)), []
+    taps[:, 0], taps[:, 3 : 2 + order] = coefficients[:, 1], coefficients[:, 2:]
+    first = np.abs(taps[:, 0]).max() * (1 + abs(alpha))  # which peaks at one end of the band
+    for start, end, exponent in ((0, 2, first), (2, taps.shape[1], _largest_exponent(taps[:, 2:], alpha))):
+        parts = int(np.ceil(exponent / _SAFE_EXPONENT))
+        taps[:, start:end] /= max(parts, 1)
+        spans += [(start, end)] * parts
+    return taps, np.array(spans, np.int64).reshape(-1, 2)
 
 
 def stabilising_lifts(means: Array, responses: Array, alpha: float) -> Array:
@@ -121,13 +125,12 @@ class MlsaFilter:
 
     def __init__(self, mel_cepstra: Array, *, alpha: float, shift: int) -> None:
         self._coefficients, self._alpha, self._shift = filter_coefficients(mel_cepstra, alpha), float(alpha), shift
-        self._sections = [(taps, _new_state(taps)) for taps in _sections(self._coefficients, alpha)]
-        self._done = 0
+        self._sections = _sections(self._coefficients, alpha)
+        self._state, self._done = _new_state(self._sections[1]), 0
 
     def __call__(self, excitation: Array) -> Array:
         signal = excitation * _gain(self._coefficients, self._done, len(excitation), self._shift)
-        for taps, state in self._sections:
-            _exponential_filter(signal, self._done, taps, self._alpha, self._shift, state)
+        _cascade(signal, self._done, *self._sections, self._alpha, self._shift, self._state)
         self._done += len(signal)
         return signal
 
@@ -141,6 +144,6 @@ def inverse_mlsa_filter(samples: Array, mel_cepstra: Array, *, alpha: float, shi
     """The residual: the excitation from which `mlsa_filter` gives these samples."""
     coefficients = filter_coefficients(mel_cepstra, alpha)
     signal = np.array(samples, np.float64)
-    for taps in reversed(_sections(coefficients, alpha)):
-        _exponential_filter(signal, 0, -taps, float(alpha), shift, _new_state(taps))
+    taps, spans = _sections(coefficients, alpha)
+    _cascade(signal, 0, -taps, spans[::-1].copy(), float(alpha), shift, _new_state(spans))
     return signal / _gain(coefficients, 0, len(signal), shift)

@@ -28,7 +28,7 @@ def analyse(envelope, f0):
 def test_the_continuous_envelope_passes_no_offset():
     f0, offsets = np.full(60, 200.0), {}
     for envelope in ("world", "continuous"):
-        analysis, spectrum = analyse(envelope, f0)
+        _, spectrum = analyse(envelope, f0)
         made = mlsa_filter(pulse_train(f0, GRID), spectrum, alpha=GRID.alpha, shift=GRID.shift)[1600:3200]
         offsets[envelope] = made.mean() / made.std()
     assert offsets["world"] > 0.1 and abs(offsets["continuous"]) < offsets["world"] / 8

@@ -41,7 +41,9 @@ class StreamStates:
         if self.transform is not None:
             mean = mean @ self.transform.T
             mixtures = mixtures and replace(mixtures, offset=mixtures.offset @ self.transform.T)
-        equations = NormalEquations.build(mean[states], mask * self.precision[states], self.windows)
+        precision = self.precision[states]
+        precision[~mask[:, :, 0]] = 0
+        equations = NormalEquations.build(mean[states], precision, self.windows)
         if mixtures and len(states):
             equations = mixture_equations(equations.solve(), mean[states], mixtures.take(states), mask, self.windows)
         return equations if self.transform is None else CoupledEquations(equations, self.transform)
@@ -62,6 +64,8 @@ class StreamStates:
             trajectory = METHODS[variance_method](
                 trajectory, equations, len(self.windows), speech[states], target.mean, target.variance
             )
+        if present.all():
+            return trajectory
         features = np.full((len(present), self.mean.shape[2]), np.nan)
         features[present] = trajectory
         return features

@@ -11,8 +11,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.compiling import kernel
-from hts_py.hmm.windows import Windows, reach
+from hts_py.hmm.windows import Windows, window_matrix
 from hts_py.types import Array
+
+
+@kernel()
+def _accumulate(mean: Array, precision: Array, taps: Array, band: Array, target: Array) -> None:
+    """Add W' P W to `band` and W' P mean to `target`, skipping the many zeros of W. `taps` is (windows, width)."""
+    (frames, windows, size), width = mean.shape, taps.shape[1]
+    for t in range(frames):
+        first = t - width // 2  # the frame under the first tap
+        for w in range(windows):
+            for i in range(max(-first, 0), min(width, frames - first)):
+                if taps[w, i]:
+                    weights, means, row = precision[t, w], mean[t, w], target[first + i]
+                    for d in range(size):
+                        row[d] += taps[w, i] * weights[d] * means[d]
+                    for j in range(i, min(width, frames - first)):
+                        if taps[w, j]:
+                            row, product = band[j - i, first + i], taps[w, i] * taps[w, j]
+                            for d in range(size):
+                                row[d] += product * weights[d]
 
 
 @kernel(error_model="numpy")
@@ -58,21 +77,12 @@ class NormalEquations:
     def build(cls, mean: Array, precision: Array, windows: Windows) -> "NormalEquations":
         """From each frame's means and precisions, (frames, windows, size). Frames beyond the ends count as zero."""
         frames, _, size = mean.shape
-        margin = reach(windows)
-        band = np.zeros((2 * margin + 1, frames + 2 * margin, size))
-        target = np.zeros(band.shape[1:])
-        for index, window in enumerate(windows):
-            weight = np.ascontiguousarray(precision[:, index])
-            weighted_mean = weight * mean[:, index]
-            taps = [(offset, tap) for offset, tap in enumerate(window, margin - len(window) // 2) if tap]
-            for i, (offset, tap) in enumerate(taps):
-                target[offset : offset + frames] += tap * weighted_mean
-                for later, other in taps[i:]:
-                    band[later - offset, offset : offset + frames] += tap * other * weight
-        band = band[:, margin : margin + frames]
-        for lag in range(1, len(band)):
-            band[lag, -lag:] = 0
-        return cls(band, target[margin : margin + frames])
+        taps = window_matrix(windows)
+        band, target = np.zeros((taps.shape[1], frames, size)), np.zeros((frames, size))
+        precision = precision if precision.shape == mean.shape else np.broadcast_to(precision, mean.shape)
+        mean, precision = (np.require(array, np.float64, ("C", "W")) for array in (mean, precision))
+        _accumulate(mean, precision, taps, band, target)
+        return cls(band, target)
 
     @property
     def diagonal(self) -> Array:
