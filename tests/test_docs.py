@@ -30,7 +30,7 @@ def test_links_resolve_and_commands_parse(page):
             assert re.search(rf"(?im)^#+ {anchor.replace('-', '[- ]')}$", (page.parent / target).read_text()), anchor
     for line in re.findall(r"(?m)^(?:\./run\.sh|hts-py) ?.*", "\n".join(re.findall(r"(?s)```sh\n(.*?)```", text))):
         words, command = (
-            shlex.split(line.replace("./run.sh", "hts-py run").partition("<")[0], comments=True)[1:],
+            shlex.split(line.replace("./run.sh", "hts-py run").partition(" < ")[0], comments=True)[1:],
             get_command(app),
         )
         while hasattr(command, "commands"):
