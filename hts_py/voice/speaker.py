@@ -91,10 +91,13 @@ class Speaker:
         """`styles` has one for each phone."""
         voice = self.voice
         features = dict(voice.tracks(labels, timing))
-        if any(replace(style, speed=1.0) != Style() for style in styles):
+        held = timing.wanted > timing.generated  # for a break. A pause may hold a last trace of voice, which would hum
+        if held.any() or any(replace(style, speed=1.0) != Style() for style in styles):
             by_phone = np.array([(s.pitch, s.pitch_range, 10 ** (min(s.volume, 40) / 20)) for s in styles])
+            by_state = np.repeat(by_phone, held.shape[1], axis=0)
+            by_state[held.ravel(), 2] = 0
             reach = max(round(_GLIDE_SECONDS / 2 / voice.grid.seconds), 1)
-            by_frame = np.pad(np.repeat(by_phone, timing.spoken.sum(axis=1), axis=0), ((reach, reach), (0, 0)), "edge")
+            by_frame = np.pad(np.repeat(by_state, timing.spoken.ravel(), axis=0), ((reach, reach), (0, 0)), "edge")
             window = np.hanning(2 * reach + 3)[1:-1]
             pitch, spread, gain = (np.convolve(row, window / window.sum(), "valid")[:, None] for row in by_frame.T)
             log_f0, spectrum = features[LOG_F0], features[SPECTRUM].copy()

@@ -122,6 +122,12 @@ def test_a_break_adds_its_time_in_silence(before, speed):
     assert b == second.start and b - a >= 1.499
 
 
+def test_a_break_after_a_vowel_does_not_hum():
+    text = "<speak>The birch canoe<break time='2s'/> slid on the smooth planks.</speak>"
+    start = VOICE.word_times(text)[2].end
+    assert np.abs(VOICE.say(text)[int(16000 * (start + 0.2)) : int(16000 * (start + 1.8))]).max() < 1e-4
+
+
 def test_breaks_can_be_short_or_take_a_pause_away():
     for element, seconds in (("time='40ms'", 0.04), ("strength='strong'", 0.6), ("", 0.35)):
         first, second = VOICE.word_times(f"<speak>See<break {element}/>me</speak>")
