@@ -2,7 +2,7 @@ import logging
 
 import numpy as np
 import pytest
-from helpers import median_f0, needs_extra
+from helpers import median_f0
 from hypothesis import given
 from hypothesis import strategies as st
 from language_helpers import needs_espeak, reader
@@ -263,8 +263,8 @@ def test_other_languages(front_end):
     assert "april" in spoken("<say-as interpret-as='date' format='mdy'>4/3/2020</say-as>", own)
 
 
-@needs_extra("ja")
 def test_japanese():
+    pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
     own, text = Reader("ja", "HTS_TTS_JPN", ("sil", "pau")), "今日は、赤い花を25本買いました。雨です。"
     found = list(ScriptReader(own).sentences([[Text(text)]]))
     assert [one.labels for one in found] == list(own.sentence_labels(text))
