@@ -146,8 +146,3 @@ class MglsaFilter:
         taps = coefficients[:, 1:] / coefficients[:, :1]
         _warped_all_pole(signal, first - steps[0] * step, taps, self._alpha, step, self._state)
         return signal
-
-
-def mglsa_filter(excitation: Array, lsf: Array, *, alpha: float, shift: int) -> Array:
-    """`MglsaFilter`, on a whole utterance."""
-    return MglsaFilter(lsf, alpha=alpha, shift=shift)(excitation)

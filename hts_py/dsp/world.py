@@ -17,7 +17,7 @@ _NOTCH_DB, _RIPPLE_DB = 25.0, 1.0  # at most
 
 def _pyworld() -> Any:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it imports the deprecated pkg_resources
+        warnings.simplefilter("ignore")  # older releases import the deprecated pkg_resources
         import pyworld
     return pyworld
 

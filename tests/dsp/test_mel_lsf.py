@@ -36,7 +36,7 @@ def test_roots_closer_than_the_search_grid():
 
 def test_filter_has_the_coded_spectrum():
     lsf = np.array([[1.0, 0.3, 0.4, 1.0, 1.2, 2.0, 2.6]])
-    response = mel_lsf.mglsa_filter(np.eye(1, 4096)[0], lsf, alpha=0.42, shift=4096)
+    response = mel_lsf.MglsaFilter(lsf, alpha=0.42, shift=4096)(np.eye(1, 4096)[0])
     np.testing.assert_allclose(
         np.log(np.abs(np.fft.rfft(response))), mel_lsf.log_amplitude(lsf, 0.42, 2049)[0], atol=1e-6
     )
