@@ -63,7 +63,7 @@ def _signatures(name, thing):
 
 def describe():
     defaults = yaml.safe_load((shipped.CONF / "default.yaml").read_text())
-    defaults["excitation"] |= {name: own for name in source_names() if (own := asdict(source_class(name)()))}
+    defaults["excitation"] |= {name: keys for name in source_names() if (keys := asdict(source_class(name)()))}
     public = {name: getattr(hts_py, name) for name in hts_py.__all__}
     for name in ("Frames", "Material", "Source", "setting", "fill_gaps"):
         public[f"excitation.base.{name}"] = getattr(base, name)

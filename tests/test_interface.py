@@ -1,9 +1,11 @@
 """Whatever a release offered is still offered. The files in `stored/` were written by the releases themselves."""
 
 import json
+import tomllib
 from pathlib import Path
 
 import pytest
+from helpers import command
 from interface import describe
 
 
@@ -43,3 +45,8 @@ def test_public_signatures_only_gain_optional_arguments(released, current):
         positional = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
         assert new[: len(positional)] == positional and all(parameter in new for parameter in old), name
         assert all(parameter[2] != "required" for parameter in new if parameter not in old), name
+
+
+def test_the_version_is_the_project_s():
+    project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
+    assert command("--version").stdout == f"hts-py {project['version']}\n"
