@@ -13,13 +13,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from hts_py.engine.experiment_folder import MANIFEST, read_manifest
-from hts_py.engine.store import FINGERPRINT_LENGTH
+from hts_py.engine.graph import without_branch
+from hts_py.engine.store import FINGERPRINT, FINGERPRINT_LENGTH, stages_in
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 
 # In the data folder: a lock for each live run, and the path of each experiment that has used it.
 _RUNS, _EXPERIMENTS = ".runs", ".experiments"
-_RESULT = re.compile(rf"[0-9a-f]{{{FINGERPRINT_LENGTH}}}(\.partial|\.lock)?")
+_RESULT = re.compile(rf"{FINGERPRINT.pattern}(\.partial|\.lock)?")
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def clean(data: Path, stages: Iterable[str], *, keep: Iterable[Path], everything
     """
     if not data.is_dir():
         raise InputError(f"{data}: there is no such folder. Name the data folder with --data.")
+    stages = {*stages, *stages_in(data)}  # a plugin's stage is known by its results
     paths = sorted(path for stage in stages for path in (data / stage).glob("*") if _RESULT.fullmatch(path.name))
     if not paths:
         return Cleaning({}, {}, [])
@@ -86,7 +88,7 @@ def clean(data: Path, stages: Iterable[str], *, keep: Iterable[Path], everything
         users: dict[Path, list[Path]] = {}
         for folder in [] if everything else _experiments(data, keep):
             for stage, entry in read_manifest(folder)["stages"].items():
-                users.setdefault(data / stage / entry["fingerprint"], []).append(folder)
+                users.setdefault(data / without_branch(stage) / entry["fingerprint"], []).append(folder)
         results = [path for path in paths if path.is_dir() and not path.is_symlink()]
         kept = {path: _size(path) for path in results if path in users}
         removed = {path: _size(path) for path in results if path not in users}

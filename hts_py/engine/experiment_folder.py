@@ -7,7 +7,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from hts_py.errors import InputError
+from hts_py.engine.store import FINGERPRINT
+from hts_py.errors import InputError, write_error
 from hts_py.files import read_json, write_atomically, write_json
 
 EXPERIMENT_FORMAT = 1
@@ -23,7 +24,9 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         newer = manifest["format_version"] > EXPERIMENT_FORMAT
         names = [Path(name) for names in manifest["files"].values() for name in names]
         names += [Path(point["folder"]) for point in manifest.get("points", [])]
-        if any(name.is_absolute() or ".." in name.parts for name in names) or not isinstance(manifest["stages"], dict):
+        if any(name.is_absolute() or ".." in name.parts for name in names):
+            raise ValueError
+        if not all(FINGERPRINT.fullmatch(entry["fingerprint"]) for entry in manifest["stages"].values()):
             raise ValueError
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
@@ -64,9 +67,13 @@ class Experiment:
             (self.folder / name).unlink(missing_ok=True)
         self._update("files", owner, sorted(files))
 
+    def fingerprints(self) -> dict[str, str]:
+        """For each stage, the fingerprint of the result that its files here came from."""
+        return {stage: entry["fingerprint"] for stage, entry in self.manifest["stages"].items()}
+
     def holds_other(self, stage: str, fingerprint: str) -> bool:
         """Whether the stage's files here were made with other settings."""
-        return bool(self.manifest["stages"].get(stage, {}).get("fingerprint", fingerprint) != fingerprint)
+        return self.fingerprints().get(stage, fingerprint) != fingerprint
 
     def note_stage(self, name: str, entry: dict[str, Any]) -> None:
         self._update("stages", name, entry)
@@ -91,6 +98,6 @@ def open_experiment(folder: Path) -> Iterator[Experiment]:
     except Timeout:
         raise InputError(f"{folder}: another run is using it. Wait for that run, or choose another --exp.") from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another --exp.") from None
+        raise write_error(folder, error, "Choose another --exp.") from None
     with held:
         yield Experiment(folder)

@@ -2,18 +2,28 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
-from hts_py.engine.graph import DECLINED, Graph, Stage
-from hts_py.engine.source_code import SourceTree
-from hts_py.engine.store import FINGERPRINT_LENGTH, Slot
+from hts_py.engine.graph import DECLINED, Graph, Stage, without_branch
+from hts_py.engine.source_code import Dependencies, SourceTree
+from hts_py.engine.store import FINGERPRINT_LENGTH, Slot, Terms
 
 
 def fingerprint(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:FINGERPRINT_LENGTH]
+
+
+def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from _dotted(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
 
 
 @dataclass(frozen=True)
@@ -22,11 +32,12 @@ class Plan:
     code: SourceTree
     config: BaseModel
     data: Path
-    slots: dict[str, Slot]  # for each stage that the config uses
-    inputs: dict[str, dict[str, str]]  # for each of those, the stage that gives each product that it takes
+    inputs: dict[str, dict[str, str]]  # for each stage that the config uses, the giver of each product that it takes
+    terms: dict[str, Terms] = field(default_factory=dict)  # for each of those stages, what its result depends on
+    slots: dict[str, Slot] = field(default_factory=dict)
 
-    def code_of(self, stage: Stage) -> dict[str, str | None]:
-        return self.code.behind([stage.module, *stage.plugins(self.config)])
+    def code_of(self, stage: Stage) -> Dependencies:
+        return self.code.behind([stage.module, *stage.imports_by_name(stage.config(self.config))])
 
     def slots_behind(self, stage: str) -> dict[str, Slot]:
         """The stage's inputs, by product."""
@@ -35,16 +46,18 @@ class Plan:
 
 def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path, declined: tuple[str, ...] = ()) -> Plan:
     """A stage that may decline counts as giving its products, unless its stored result says otherwise."""
-    plan = Plan(graph, code, config, data.resolve(), {}, graph.inputs(config, declined))
+    plan = Plan(graph, code, config, data.resolve(), graph.inputs(config, declined))
     for stage in graph.stages:
         if stage.name in plan.inputs:
-            terms = {
-                "settings": config.model_dump(mode="json", include=set(stage.sections)),
+            dependencies, seen = plan.code_of(stage), stage.config(config)
+            plan.terms[stage.name] = {
+                "settings": dict(_dotted(seen.model_dump(mode="json", include=set(stage.sections)))),
                 "inputs": {product: slot.fingerprint for product, slot in plan.slots_behind(stage.name).items()},
-                "code": plan.code_of(stage),
-                "outside": stage.outside(config),
+                "outside": dict(stage.outside(seen)),
+                "modules": dependencies.modules,
+                "libraries": dependencies.libraries,
             }
-            plan.slots[stage.name] = Slot(plan.data / stage.name / fingerprint(terms))
+            plan.slots[stage.name] = Slot(plan.data / without_branch(stage.name) / fingerprint(plan.terms[stage.name]))
             if stage.may_decline and stage.name not in declined:
                 record = plan.slots[stage.name].load(plan.slots_behind(stage.name))
                 if record and record.facts.get(DECLINED):

@@ -18,7 +18,8 @@ class _StageLog(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         warning = record.levelno >= logging.WARNING
-        self.lines.append(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {'WARNING ' * warning}{record.getMessage()}\n")
+        level = "WARNING " if warning else ""
+        self.lines.append(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {level}{record.getMessage()}\n")
         self.observer.message(record.getMessage(), warning=warning)
         with suppress(OSError), self.path.open("a", encoding="utf-8", errors="replace") as file:
             file.write(self.lines[-1])

@@ -1,5 +1,7 @@
 """The data folder: each stage's results, filed by fingerprint, checked before use and published by rename."""
 
+import json
+import re
 import shutil
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -11,11 +13,15 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from hts_py.engine.context import CHECKPOINTS, PUBLISHED, TEMPORARY
-from hts_py.files import once_released, read_json, write_json
+from hts_py.files import once_released, read_json, write_atomically, write_json
 
 STORE_FORMAT = 1
 FINGERPRINT_LENGTH = 16  # hexadecimal digits
-_RECORD = "stage.json"
+FINGERPRINT = re.compile(f"[0-9a-f]{{{FINGERPRINT_LENGTH}}}")
+_RECORD, _TERMS = "stage.json", "terms.json"
+
+# What a fingerprint is made from: for each kind of dependency, such as settings or modules, a value for each name.
+Terms = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,12 @@ def _checksum(path: Path) -> int:
         while block := file.read(1 << 20):
             checksum = zlib.crc32(block, checksum)
     return checksum
+
+
+def stages_in(data: Path) -> set[str]:
+    """The stages that have a result in this data folder."""
+    results = (path.parent for path in data.glob(f"*/*/{_TERMS}") if path.with_name(_RECORD).is_file())
+    return {result.parent.name for result in results if FINGERPRINT.fullmatch(result.name)}
 
 
 @dataclass(frozen=True)
@@ -63,19 +75,42 @@ class Slot:
         files = sorted(self._stored().get("files", {}).items())
         return zlib.crc32(repr([file for file in files if not file[0].startswith(f"{PUBLISHED}/log/")]).encode())
 
-    def is_stale(self, inputs: Mapping[str, "Slot"]) -> bool:
-        """Whether an input has been computed again since this was made, and came out otherwise."""
-        now = {product: slot._contents() for product, slot in inputs.items()}
-        return bool(self._stored().get("inputs", now) != now)
+    def terms(self) -> Terms:
+        """What the stored result was made from. Empty if that is not known."""
+        try:
+            return {kind: dict(values) for kind, values in read_json(self.folder / _TERMS).items()}
+        except (OSError, ValueError, TypeError, AttributeError):
+            return {}
 
-    def load(self, inputs: Mapping[str, "Slot"]) -> Record | None:
-        """The record, if the result is there, was made from these `inputs` and is whole in every file."""
+    def alternatives(self) -> list["Slot"]:
+        """The same stage's results under other fingerprints, the newest first."""
+        folders = [path for path in self.folder.parent.glob("*") if FINGERPRINT.fullmatch(path.name)]
+        folders.sort(key=lambda path: (path.stat().st_mtime_ns, path), reverse=True)
+        return [Slot(folder) for folder in folders if folder != self.folder]
+
+    def changed_inputs(self, inputs: Mapping[str, "Slot"]) -> list[str]:
+        """The products that have been computed again since this was made from them, and came out differently."""
+        then = self._stored().get("inputs")
+        if not isinstance(then, dict):
+            return []
+        return [product for product, slot in inputs.items() if then.get(product) != slot._contents()]
+
+    def _whole_record(self) -> Record | None:
         stored = self._stored()
         try:
             whole = all(_checksum(self.folder / name) == checksum for name, checksum in stored["files"].items())
-            return Record(**stored["record"]) if whole and not self.is_stale(inputs) else None
+            return Record(**stored["record"]) if whole else None
         except (OSError, KeyError, TypeError, AttributeError):
             return None
+
+    def is_whole(self) -> bool:
+        """Whether the result is there, and every file of it passes its checksum."""
+        return self._whole_record() is not None
+
+    def load(self, inputs: Mapping[str, "Slot"]) -> Record | None:
+        """The record, if the result is whole and was made from these `inputs`."""
+        record = self._whole_record()
+        return record if record and not self.changed_inputs(inputs) else None
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None]) -> Iterator[None]:
@@ -99,7 +134,7 @@ class Slot:
             if not (resume and path.name == CHECKPOINTS):
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
 
-    def commit(self, record: Record, inputs: Mapping[str, "Slot"]) -> None:
+    def commit(self, record: Record, inputs: Mapping[str, "Slot"], terms: Terms) -> None:
         # Windows and NFS cannot remove a file that is still mapped, so working files are left out by name.
         working = [self.scratch / CHECKPOINTS, self.scratch / TEMPORARY]
         paths = sorted(p for p in self.scratch.rglob("*") if p.is_file() and not any(map(p.is_relative_to, working)))
@@ -109,6 +144,7 @@ class Slot:
             "inputs": {product: slot._contents() for product, slot in inputs.items()},
             "record": asdict(record),
         }
+        write_atomically(self.scratch / _TERMS, json.dumps(terms, indent=1, sort_keys=True))
         write_json(self.scratch / _RECORD, stored)
 
         def publish() -> None:

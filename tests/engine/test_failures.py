@@ -27,8 +27,8 @@ def session_members(session):
     members = {}
     for path in Path("/proc").glob("[0-9]*"):
         try:
-            state, _, _, own = (path / "stat").read_text().rpartition(")")[2].split()[:4]
-            if int(own) == session and state != "Z":
+            state, _, _, its_session = (path / "stat").read_text().rpartition(")")[2].split()[:4]
+            if int(its_session) == session and state != "Z":
                 members[int(path.name)] = (path / "cmdline").read_text()
         except OSError:
             continue
@@ -72,16 +72,55 @@ def test_killed_interrupted_and_deprived_of_a_worker_it_ends_with_the_same_voice
     assert same_voice(tmp_path, experiment)
 
 
-def test_a_full_disk_keeps_the_old_voice_and_the_run_resumes(spoken, experiment, tmp_path):
-    def small_files():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
+def files_of_at_most(size):
+    """Options for a new process. It writes no bytecode, because Python would leave that cut short."""
 
+    def limit():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    return {"preexec_fn": limit, "env": os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}}
+
+
+def assert_disk_full(result, path):
+    assert result.returncode == 1 and result.stderr.splitlines()[-1].startswith(f"Error: {path}"), result.stderr
+    assert "Free disk space" in result.stderr and "Traceback" not in result.stderr
+
+
+def test_a_full_disk_keeps_the_old_voice_and_the_run_resumes(spoken, experiment, tmp_path):
     shutil.copytree(experiment, tmp_path / "exp")
-    result = command(*arguments(spoken, tmp_path, "--nj=1"), preexec_fn=small_files)
-    assert result.returncode and "disk space" in result.stderr and "Traceback" not in result.stderr
+    for size, place in ((100, "data/prepare"), (500_000, "data/features")):
+        result = command(*arguments(spoken, tmp_path, "--nj=1"), **files_of_at_most(size))
+        assert_disk_full(result, tmp_path / place)
     assert same_voice(tmp_path, experiment)
     assert command(*arguments(spoken, tmp_path, "--nj=1")).returncode == 0 and same_voice(tmp_path, experiment)
+
+
+def test_a_full_disk_ends_every_command_alike(spoken, tmp_path):
+    (tmp_path / "prompts.txt").write_text("a|One.\nb|Two.\n")
+    sweep = ["sweep", "lsf_order", "--corpus", spoken, "--nj=1", "--data", tmp_path / "out", "--exp", tmp_path / "exp"]
+    for words in (
+        ["say", "Hello there.", "-o", tmp_path / "out.wav"],
+        ["say", "--prompts", tmp_path / "prompts.txt", "-o", tmp_path / "out"],
+        [*sweep, "--set=corpus.test_count=2", "--set=corpus.max_train=3"],
+    ):
+        assert_disk_full(command(*words, **files_of_at_most(10_000)), tmp_path / "out")
+    with open("/dev/full", "w") as full:
+        result = subprocess.run([*COMMAND, "--version"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert_disk_full(result, "standard output")
+
+
+def test_a_pipe_is_never_replaced_by_a_file(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe.wav")
+    result = command("say", "Hello.", "-o", pipe)
+    assert result.returncode == 2 and "is a device or a pipe" in result.stderr and pipe.is_fifo()
+
+
+def test_workers_get_large_arrays_when_the_temporary_folder_is_full():
+    script = "from hts_py.engine.parallel import ParallelMap; import numpy as np;"
+    script += "print(*ParallelMap(2)(np.sum, [np.ones(10**6, int)] * 3))"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True, **files_of_at_most(10**6))
+    assert printed.split() == ["1000000"] * 3
 
 
 def test_a_damaged_cache_file_is_made_again_and_the_corpus_is_untouched(train, spoken, experiment, tmp_path):

@@ -14,7 +14,7 @@ import hts_py
 from hts_py import InputError
 from hts_py.config import shipped
 from hts_py.config.layering import load_config
-from hts_py.engine import source_code
+from hts_py.engine import libraries, source_code
 from hts_py.engine.planning import make_plan
 from hts_py.engine.source_code import SourceTree
 from hts_py.experiments.request import CODE
@@ -74,17 +74,20 @@ def test_comments_docstrings_and_layout_change_nothing(package, changed_by):
     assert changed_by(reword) == []
 
 
-@pytest.mark.parametrize("distributions", [("pysptk", "pitch_garden_sptk"), ("pyworld", "pyworld-prebuilt")])
+@pytest.mark.parametrize("distributions", [("pysptk", "pitch-garden-sptk"), ("pyworld", "pyworld-prebuilt")])
 def test_a_new_version_of_a_library_reaches_the_stages_that_use_it(changed_by, monkeypatch, distributions):
-    real = source_code._version
+    def newer(name):
+        version = libraries.installed_version(name)
+        return f"9{version}" if version and name in distributions else version
 
-    def upgrade():
-        monkeypatch.setattr(
-            source_code, "_version", lambda name: real(name) and "9" * (name in distributions) + real(name)
-        )
-        monkeypatch.setattr(source_code, "_library_version", source_code._library_version.__wrapped__)
+    assert changed_by(lambda: monkeypatch.setattr(source_code, "installed_version", newer)) == FROM_FEATURES
 
-    assert changed_by(upgrade) == FROM_FEATURES
+
+def test_the_order_in_which_modules_are_reached_changes_nothing():
+    """Two of these import llvmlite and numba, which stands for llvmlite too."""
+    modules = ["hts_py.dsp.lanes", "hts_py.compiling", "llvmlite", "numba", "yaml", "num2words", "gruut"]
+    found = [CODE.behind(np.random.default_rng(seed).permutation(modules).tolist()) for seed in range(20)]
+    assert all(other == found[0] for other in found) and {"llvmlite", "pyyaml"} <= found[0].libraries.keys()
 
 
 def test_a_fork_counts_even_beside_the_record_of_its_original(tmp_path, monkeypatch):
@@ -93,8 +96,8 @@ def test_a_fork_counts_even_beside_the_record_of_its_original(tmp_path, monkeypa
         (folder / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n")
         (folder / "top_level.txt").write_text("toy_world\n")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(source_code, "_declared_owners", source_code._declared_owners.__wrapped__)
-    assert source_code._library_version("toy_world") == "toy_world 1.0 toy_world_fork 2.0"
+    monkeypatch.setattr(libraries, "_declared_suppliers", libraries._declared_suppliers.__wrapped__)
+    assert CODE.behind(["toy_world"]).libraries.items() > {"toy-world": "1.0", "toy-world-fork": "2.0"}.items()
 
 
 def test_imports_are_followed_wherever_they_stand_and_so_are_data_files(tmp_path):
@@ -105,6 +108,7 @@ def test_imports_are_followed_wherever_they_stand_and_so_are_data_files(tmp_path
         "inner/__init__.py": "",
         "inner/b.py": "import json, numpy.linalg, no_such_library",
         "inner/data/table.tsv": "1",
+        "inner/data/more/table.tsv": "2",
         "unused.py": "",
     }
     for name, text in files.items():
@@ -112,14 +116,15 @@ def test_imports_are_followed_wherever_they_stand_and_so_are_data_files(tmp_path
         (tmp_path / "toy" / name).write_text(text)
     tree = SourceTree(tmp_path / "toy")
     found = tree.behind(["toy.a"])
-    assert {name for name in found if "toy" in name} == {
+    assert set(found.modules) == {
         "toy",
         "toy.a",
         "toy.inner",
         "toy.inner.b",
-        "toy.inner/table.tsv",
+        "toy.inner/data/table.tsv",
+        "toy.inner/data/more/table.tsv",
     }
-    assert (found["numpy"], found["no_such_library"]) == (np.__version__, None) and "json" not in found
+    assert found.libraries == {"Python": "{}.{}".format(*sys.version_info), "numpy": np.__version__}
     append(tmp_path / "toy/inner/b.py", "\nx = 1")
     with pytest.raises(InputError, match=r"b\.py: has changed since this process read it"):
         tree.behind(["toy.a"])

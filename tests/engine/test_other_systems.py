@@ -55,7 +55,7 @@ def test_a_result_is_published_though_garbage_still_maps_its_files(slot, monkeyp
         garbage.cycle, mapped = garbage, weakref.ref(garbage)
         del garbage
         refuse_renames(monkeypatch, lambda path: path.is_dir() and mapped())
-        slot.commit(RECORD, {})
+        slot.commit(RECORD, {}, {})
     finally:
         gc.enable()
     assert slot.load({}) == RECORD and not (slot.folder / TEMPORARY).exists()
@@ -63,7 +63,7 @@ def test_a_result_is_published_though_garbage_still_maps_its_files(slot, monkeyp
 
 def test_a_working_file_that_cannot_be_removed_is_no_part_of_the_result(slot, monkeypatch):
     monkeypatch.setattr(shutil, "rmtree", lambda *arguments, **options: None)
-    slot.commit(RECORD, {})
+    slot.commit(RECORD, {}, {})
     (slot.folder / TEMPORARY / "mapped").unlink()
     assert slot.load({}) == RECORD
 
