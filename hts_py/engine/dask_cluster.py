@@ -1,55 +1,103 @@
-"""Connecting to Dask: a running scheduler, or workers submitted to Slurm or SGE."""
+"""Running tasks through Dask: on a scheduler that is running already, or on workers submitted to Slurm or SGE."""
 
-from contextlib import ExitStack
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
+from contextlib import ExitStack, suppress
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 from hts_py.engine.settings import Parallel
 from hts_py.errors import InputError
+from hts_py.extras import how_to_install
+
+_TASKS_AHEAD = 4  # for each worker, so that none waits while results are taken in order
 
 
-def _sge_reservation(settings: Parallel) -> dict[str, Any]:
-    """dask-jobqueue tells Slurm of `cores` and `memory`, but not SGE, where sites name their resources differently.
-
-    SGE gives a job several cores only as slots of a parallel environment, and counts each resource once for each slot.
-    """
-    slots = settings.cores if settings.parallel_environment else 1
-    megabytes = -(-settings.memory_gib * 1024 // slots)
-    reservation: dict[str, Any] = {"resource_spec": settings.resource_spec or f"mem_free={megabytes}M"}
-    if slots > 1:
-        reservation["job_extra_directives"] = [f"-pe {settings.parallel_environment} {slots}"]
-    return reservation
+def _call(task: Callable[[Any], Any], shared: Any) -> Any:
+    return task(shared)
 
 
-def job_cluster_arguments(settings: Parallel) -> dict[str, Any]:
-    """For dask-jobqueue. One process a core, because a worker's threads would share one interpreter lock."""
-    arguments = {"queue": settings.queue, "cores": settings.cores, "processes": settings.cores}
-    arguments |= {
-        "memory": f"{settings.memory_gib}GiB",
-        "walltime": f"{settings.minutes // 60:02d}:{settings.minutes % 60:02d}:00",
-    }
-    if settings.backend == "slurm":
-        return arguments | {"account": settings.account}
-    return arguments | {"project": settings.account} | _sge_reservation(settings)
+def _itself(value: Any) -> Any:
+    return value
 
 
-def connect(settings: Parallel, cleanup: ExitStack) -> Any:
-    """A client with at least one worker. `cleanup` closes it, and cancels the jobs that were submitted."""
-    try:
-        import dask_jobqueue
+class DaskCluster:
+    """A connection with at least one worker. `cleanup` closes it, and cancels any jobs that were submitted."""
+
+    def __init__(self, settings: Parallel, data: Path, logs: Path, cleanup: ExitStack) -> None:
+        submits = settings.backend != "dask"
+        if not all(map(find_spec, ("distributed", "dask_jobqueue", "cryptography") if submits else ("distributed",))):
+            raise InputError(f"more than one machine needs the cluster extra. {how_to_install('cluster')}")
         from distributed import Client
-    except ImportError:
-        raise InputError("more than one machine needs the cluster extra. Run: tools/install.sh cluster") from None
-    target: Any = settings.address
-    try:
-        if settings.backend != "dask":
-            kind = dask_jobqueue.SLURMCluster if settings.backend == "slurm" else dask_jobqueue.SGECluster
-            target = cleanup.enter_context(kind(**job_cluster_arguments(settings)))
-            target.scale(jobs=settings.jobs)
-        client = cleanup.enter_context(Client(target, timeout=min(settings.wait_seconds, 15)))
-        client.wait_for_workers(1, timeout=settings.wait_seconds)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"no worker could be reached through {settings.address or settings.backend} ({error}). "
-            "Start the scheduler and its workers, check the settings under parallel, or raise parallel.wait_seconds."
-        ) from None
-    return client
+
+        self._wait_seconds, self._name = settings.wait_seconds, settings.backend if submits else settings.address
+        self._advice = "Start the scheduler and its workers"
+        target: Any = settings.address
+        if submits:
+            from hts_py.engine.batch_jobs import batch_cluster
+
+            # An experiment folder on another disk than the data folder may be out of the jobs' reach.
+            if logs.stat().st_dev != data.stat().st_dev:
+                logs = data / "log"
+            self._advice = f"Read the jobs' output in {logs}"
+            target = cleanup.enter_context(batch_cluster(settings, data, logs))
+        try:
+            timeout = min(settings.wait_seconds, 15)
+            self._client = cleanup.enter_context(Client(target, timeout=timeout, set_as_default=False))
+            self._client.wait_for_workers(1, timeout=settings.wait_seconds)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"no worker could be reached through {self._name} ({error}). "
+                f"{self._advice}, check the settings under parallel, or raise parallel.wait_seconds."
+            ) from None
+
+    def _workers(self) -> int:
+        with suppress(OSError, RuntimeError):  # the scheduler has gone, and the tasks are about to be cancelled
+            return sum(self._client.nthreads().values())
+        return 0
+
+    def _result(self, future: Future[Any]) -> Any:
+        """Dask gives a lost worker's tasks to another, but would wait for ever if there were none."""
+        from distributed import KilledWorker
+
+        last_seen = time.monotonic()
+        while not wait([future], timeout=1).done:
+            if self._workers():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > self._wait_seconds:
+                raise ConnectionError(
+                    f"the last worker of {self._name} was lost, and none came in {self._wait_seconds:g} s "
+                    f"(parallel.wait_seconds). {self._advice}; the same command then resumes."
+                )
+        try:
+            return future.result()
+        except KilledWorker:
+            raise BrokenExecutor from None
+        except CancelledError:
+            raise ConnectionError(f"the scheduler of {self._name} was lost. The same command resumes.") from None
+
+    def run(self, shared: Any, tasks: Iterable[Callable[[Any], Any]], jobs: int | None) -> Iterator[Any]:
+        """Each task's result for `shared`, in order. With `jobs`, only as many are sent ahead as they need.
+
+        `shared` leaves this process once, and workers get it from each other. As a task's result, and unlike scattered
+        data, it outlives the loss of them all.
+        """
+        executor, ahead = self._client.get_executor(pure=False), _TASKS_AHEAD * (jobs or max(self._workers(), 1))
+        with catch_warnings():
+            filterwarnings("ignore", "Sending large graph")
+            held = self._client.submit(_itself, shared, pure=False)
+        sent: deque[Future[Any]] = deque()
+        try:
+            for task in tasks:
+                sent.append(executor.submit(_call, task, held))
+                if len(sent) >= ahead:
+                    yield self._result(sent.popleft())
+            while sent:
+                yield self._result(sent.popleft())
+        finally:
+            for future in sent:
+                future.cancel()
