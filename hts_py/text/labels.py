@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
 from hts_py.errors import InputError
@@ -14,8 +14,8 @@ _LEAST_GAP = 0.05  # seconds
 _MAX_LABEL_LENGTH = 1000
 _CENTRE_PHONE = re.compile(r"[^-]+-([^+]+)\+.")
 _STATE_SUFFIX = re.compile(r"(.+)\[(\d{1,3})\]")
-_STATE_NAME = re.compile(r"(.+_)?s\d{1,2}")  # as HVite -f writes it
-_STATE_COUNTS = range(3, 9)
+_STATE_NAME = re.compile(r"(?:.+_)?s(\d{1,2})")  # as HVite -f writes it
+_MOST_STATES = 10
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Labels:
 
     contexts: tuple[str, ...]
     ends: tuple[float, ...] | None = None
+    state_ends: tuple[float, ...] | None = field(default=None, compare=False)  # if its file had a line for each state
 
     @property
     def phones(self) -> list[str]:
@@ -39,16 +40,21 @@ def centre_phone(context: str) -> str:
     return match[1] if match else context
 
 
-def _number(field: str) -> float | None:
+def with_centre_phone(context: str, phone: str) -> str:
+    match = _CENTRE_PHONE.match(context)
+    return context[: match.start(1)] + phone + context[match.end(1) :] if match else phone
+
+
+def _number(text: str) -> float | None:
     try:
-        value = float(field)
+        value = float(text)
     except ValueError:
         return None
     return value if math.isfinite(value) else None
 
 
 @dataclass(frozen=True)
-class _Row:
+class _LabelLine:
     where: str
     name: str
     start: float | None = None
@@ -56,12 +62,20 @@ class _Row:
     higher: tuple[str, ...] = ()  # the names of higher levels that start here, such as the word
 
 
-def _htk_row(line: str, where: str) -> _Row:
+def _extra_columns(where: str) -> InputError:
+    return InputError(
+        f"{where}: has more than two numbers before its label. Write START END LABEL, with any score after the label."
+    )
+
+
+def _htk_row(line: str, where: str) -> _LabelLine:
     """[start [end]] name [score] {auxname [auxscore]} [comment]. A time of -1 is no time."""
     fields = split_fields(line)
+    if len(fields) > 4 and fields[:2] == fields[2:4] and None not in map(_number, fields[:2]):
+        del fields[:2]  # some scripts put times before lines that have them already
     times: list[float | None] = []
-    for field in fields[: min(2, len(fields) - 1)]:
-        if (time := _number(field)) is None:
+    for text in fields[: min(2, len(fields) - 1)]:
+        if (time := _number(text)) is None:
             break
         times.append(None if time == -1 else time)
     if len(fields) == 2 and (_number(fields[1]) or 0) < 0:
@@ -72,25 +86,27 @@ def _htk_row(line: str, where: str) -> _Row:
         raise InputError(f"{where}: the segment starts at {fields[0]} and ends at {fields[1]}. Correct the times.")
     if re.fullmatch(r"\d+,\d+", name):
         raise InputError(f"{where}: {name} has a decimal comma. Write times with a point.")
+    if _number(name) is not None and any(map(_CENTRE_PHONE.match, rest)):
+        raise _extra_columns(where)
     higher: list[str] = []
     while rest:
         if _number(rest[0]) is not None:
             del rest[0]  # the score of the name before it
         higher, rest = higher + rest[:1], rest[1:]
-    return _Row(where, name, start, end, tuple(higher))
+    return _LabelLine(where, name, start, end, tuple(higher))
 
 
-def _festvox_row(line: str, where: str) -> _Row:
+def _festvox_row(line: str, where: str) -> _LabelLine:
     fields = line.split()
     end = _number(fields[0])
     if len(fields) < 3 or end is None or _number(fields[1]) is None:
         raise InputError(
             f"{where}: {line.strip()[:60]!r} is not a label. Write END COLOUR PHONE, with times as numbers."
         )
-    return _Row(where, fields[2], None, end * TICKS_PER_SECOND)
+    return _LabelLine(where, fields[2], None, end * TICKS_PER_SECOND)
 
 
-def _rows(text: str, source: str, first_line: int) -> list[_Row]:
+def _rows(text: str, source: str, first_line: int) -> list[_LabelLine]:
     lines = [(f"{source}:{number}", line) for number, line in enumerate(text.split("\n"), first_line) if line.strip()]
     marks = [line.strip() for _, line in lines]
     if "#" in marks:
@@ -103,10 +119,13 @@ def _rows(text: str, source: str, first_line: int) -> list[_Row]:
     rows = [_htk_row(line, where) for where, line in lines]
     if rows and all(row.higher and row.end is None for row in rows):  # prose would fit HTK's grammar too
         raise InputError(f"{rows[0].where}: {marks[0][:60]!r} is not a label. Write LABEL or START END LABEL.")
+    # A few SAMPA phones are digits, but not all the phones of an utterance.
+    if len(rows) > 1 and all(_number(row.name) is not None and row.higher for row in rows):
+        raise _extra_columns(rows[0].where)
     return rows
 
 
-def _with_ends(rows: list[_Row]) -> list[_Row]:
+def _with_ends(rows: list[_LabelLine]) -> list[_LabelLine]:
     """A segment with only a start lasts until the next. If none has an end, the length is unknown: all are untimed."""
     if rows and all(row.start is not None and row.end is None for row in rows):
         steps = {(after.start or 0) - (before.start or 0) for before, after in pairwise(rows)}
@@ -119,16 +138,20 @@ def _with_ends(rows: list[_Row]) -> list[_Row]:
     ] + rows[-1:]
 
 
-def _with_state_numbers(rows: list[_Row]) -> list[_Row]:
+def _with_state_numbers(rows: list[_LabelLine]) -> list[_LabelLine]:
     """Write state-level labels as phone[state], where they name states alone or repeat the phone for each."""
-    if rows and rows[0].higher and all(_STATE_NAME.fullmatch(row.name) for row in rows):
+    numbers = [int(match[1]) for row in rows if (match := _STATE_NAME.fullmatch(row.name))]
+    if rows and rows[0].higher and len(numbers) == len(rows):
         numbered, phone, state = [], "", 0
-        for row in rows:
-            phone, state = (row.higher[0], 2) if row.higher else (phone, state + 1)
+        for row, number, previous in zip(rows, numbers, [0, *numbers], strict=False):
+            # HVite names the phone at its first state alone, and other programs name it at every state.
+            starts_phone = row.higher and (row.higher[0] != phone or number <= previous)
+            phone, state = (row.higher[0], 2) if starts_phone else (phone, state + 1)
             numbered.append(replace(row, name=f"{phone}[{state}]"))
         return numbered
     runs = [len(list(run)) for _, run in groupby(row.name for row in rows)]
-    if len(runs) > 1 and (states := math.gcd(*runs)) in _STATE_COUNTS:
+    fewest = 2 if any(_CENTRE_PHONE.match(row.name) for row in rows) else 3  # bare phones may well come in pairs
+    if len(runs) > 1 and fewest <= (states := math.gcd(*runs)) <= _MOST_STATES:
         return [replace(row, name=f"{row.name}[{2 + index % states}]") for index, row in enumerate(rows)]
     return rows
 
@@ -137,6 +160,7 @@ def parse_labels(text: str, source: str, *, first_line: int = 1) -> Labels:
     """Parse one utterance. `source` names the file in errors."""
     contexts: list[str] = []
     ends: list[float] = []
+    state_ends: list[list[float]] = []  # of each phone
     last_state = math.inf
     for row in _with_state_numbers(_with_ends(_rows(text, source, first_line))):
         where, context, start, end = row.where, row.name, row.start, row.end
@@ -159,14 +183,19 @@ def parse_labels(text: str, source: str, *, first_line: int = 1) -> Labels:
             ends = ends[:-1]
         else:
             contexts.append(state[1] if state else context)
+            state_ends.append([])
         last_state = int(state[2]) if state else math.inf
         if end is not None:
             ends.append(end)
+            state_ends[-1].append(end)
     if not contexts:
         raise InputError(f"{source}: holds no labels. Write one phone a line.")
-    if ends and ends[-1] < _FEWEST_TICKS:
-        ends = [end * TICKS_PER_SECOND for end in ends]
-    return Labels(tuple(contexts), tuple(ends) if ends and ends[-1] > 0 else None)
+    if not ends or ends[-1] <= 0:
+        return Labels(tuple(contexts))
+    unit = TICKS_PER_SECOND if ends[-1] < _FEWEST_TICKS else 1
+    has_states = len(state_ends) == len(contexts) and min(map(len, state_ends)) == max(map(len, state_ends)) > 1
+    by_state = tuple(end * unit for of_phone in state_ends for end in of_phone) if has_states else None
+    return Labels(tuple(contexts), tuple(end * unit for end in ends), by_state)
 
 
 def split_master_labels(text: str, source: str) -> dict[str, tuple[str, int]]:

@@ -3,21 +3,30 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from hts_py.config import shipped
 from hts_py.config.schema import Corpus
 from hts_py.config.shipped import find_file
 from hts_py.config.yaml_files import read_yaml
 from hts_py.corpus.layouts import Listing
-from hts_py.corpus.survey import unmatched_questions
 from hts_py.corpus.utterances import Utterance
 from hts_py.engine.parallel import ParallelMap
 from hts_py.errors import InputError
 from hts_py.files import read_text
 from hts_py.problems import Problem, some
-from hts_py.text.any_language.labels import escape_phone
+from hts_py.sequences import grouped, sample
+from hts_py.text.any_language.labels import escape_phone, unescape_phone
 from hts_py.text.formats import ENGLISH, ESCAPED_FORMATS, FORMATS, in_both_spellings, quinphone_prefix
+from hts_py.text.labels import centre_phone, with_centre_phone
+from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question, parse_questions
 from hts_py.text.reader import Reader
+
+_MOST_UNASKED = 0.1  # of the spoken phones in the labels
+_PROBES = 20  # labels of each phone
+_NO_PHONE = "\1" * 12  # no pattern names it, not even with a few question marks
+_REMEDY = "Supply the right file, or add --set corpus.questions=generate."
 
 
 def _read_phone_set(path: Path) -> dict[str, list[str]]:
@@ -47,7 +56,7 @@ def phone_classes(corpus: Corpus, reader: Reader, utterances: Sequence[Utterance
         known = {phone for members in classes.values() for phone in members}
         # Letters mean other sounds in other languages, so bare phones must fill most of a set to be taken for it.
         if len(phones & known) >= 0.9 * len(phones) and (
-            reader.language == path.stem[:2] or len(phones) > 0.75 * len(known)
+            reader.front_end_name == path.stem or len(phones) > 0.75 * len(known)
         ):
             return classes
     return {}
@@ -56,7 +65,7 @@ def phone_classes(corpus: Corpus, reader: Reader, utterances: Sequence[Utterance
 def question_files(corpus: Corpus, listing: Listing) -> tuple[list[Path], list[Path]]:
     """Files of questions about phones, and about whole utterances, which the HTS demo names *_utt_*."""
     if corpus.questions:
-        return [Path(corpus.questions)] * (corpus.questions != "generate"), []
+        return ([] if corpus.questions == "generate" else [Path(corpus.questions)]), []
     about_utterances = [path for path in listing.question_files if "_utt" in path.stem]
     return [path for path in listing.question_files if path not in about_utterances], about_utterances
 
@@ -74,20 +83,53 @@ def read_questions(paths: Sequence[Path], corpus: Corpus, reader: Reader, contex
     return [*map(in_both_spellings, questions)] if reader.label_format == ENGLISH.name else questions
 
 
+def _phones_not_asked_about(matcher: Matcher, contexts: Sequence[str]) -> list[str]:
+    """The phones that get the same answers as a phone that does not exist, so that trees cannot tell them apart."""
+    unasked = []
+    for phone, with_phone in grouped(contexts, centre_phone).items():
+        real = sample(with_phone, _PROBES)
+        if np.array_equal(matcher(real), matcher([with_centre_phone(context, _NO_PHONE) for context in real])):
+            unasked.append(phone)
+    return sorted(unasked)
+
+
+def _check_phones(matcher: Matcher, path: Path, reader: Reader, contexts: Sequence[str]) -> list[Problem]:
+    spoken = [context for context in contexts if centre_phone(context) not in reader.silent_phones]
+    unasked = _phones_not_asked_about(matcher, spoken)
+    if len(unasked) < 2:  # one alone is told from the rest by its answering no to everything
+        return []
+    share = sum(centre_phone(context) in unasked for context in spoken) / len(spoken)
+    finding = (
+        f"{path}: none of its questions asks about {some([*map(unescape_phone, unasked)])}, which are {share:.0%} of "
+        "the phones in the labels, so the voice could not tell them apart."
+    )
+    if share > _MOST_UNASKED:
+        raise InputError(f"{finding} It is for another language or phone set, or is incomplete. {_REMEDY}")
+    return [Problem("phones without questions", f"{finding} Add questions for them.")]
+
+
 def check_questions(
     questions: list[Question], paths: Sequence[Path], reader: Reader, contexts: list[str], parallel: ParallelMap
 ) -> list[Problem]:
+    """Refuse questions that are not about these labels, and list those that are never true."""
     if not contexts:
         return []
-    if not questions and reader.label_format not in FORMATS and not quinphone_prefix(contexts[0]):
-        raise InputError(f"labels such as {contexts[0][:40]!r} are in an unknown format. Add their .hed question file.")
-    unmatched = unmatched_questions(questions, contexts, parallel) if questions else []
+    if not questions:
+        if reader.label_format not in FORMATS and not quinphone_prefix(contexts[0]):
+            raise InputError(
+                f"labels such as {contexts[0][:40]!r} are in an unknown format. Add their .hed question file."
+            )
+        return []
+    matcher = Matcher([question.patterns for question in questions])
+    matched = np.flatnonzero(matcher.in_parallel(contexts, parallel).any(axis=0))
+    unmatched = np.delete([question.name for question in questions], matched).tolist()
     if len(unmatched) > 0.95 * len(questions):
         raise InputError(
-            f"{paths[0]}: hardly any of its questions match the labels, so it is for another label format. "
-            "Supply the right file, or add --set corpus.questions=generate."
+            f"{paths[0]}: hardly any of its questions match labels such as {contexts[0][:40]!r}, so it is for another "
+            f"label format. {_REMEDY}"
         )
-    message = (
-        f"{len(unmatched)} of {len(questions)} match no label, which is harmless if their phones or values are unused"
-    )
-    return [Problem("unused questions", f"{paths[0]}: {message}: {some(unmatched)}.")] if unmatched else []
+    problems = _check_phones(matcher, paths[0], reader, contexts)
+    if unmatched:
+        message = f"{len(unmatched)} of {len(questions)} match no training label, and are not used: {some(unmatched)}."
+        problems.append(Problem("unused questions", f"{paths[0]}: {message}"))
+    return problems
