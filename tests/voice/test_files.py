@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import metrics_of
+from helpers import metrics_of, say
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,7 +65,7 @@ def test_a_pickle_inside_a_voice_is_never_run(tmp_path):
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda c: c["source"].update(name="os"),
+        lambda c: c["source"].update(settings={"no_such_setting": 1}),
         lambda c: c["model"]["duration"]["forest"]["nodes"].fill(0),
         lambda c: c["model"]["streams"]["spectrum"]["gaussians"]["mean"].fill(np.nan),
         lambda c: c["analysis"]["grid"].update(shift="80"),
@@ -79,6 +79,14 @@ def test_inconsistent_contents_are_refused(experiment, tmp_path, damage):
     damage(content)
     save_archive(tmp_path / "v.htspy", "voice", FORMAT_VERSION, content)
     with pytest.raises(InputError, match="damaged"):
+        load_voice(tmp_path / "v.htspy")
+
+
+def test_a_source_named_after_any_module_is_refused_as_a_missing_plugin(experiment, tmp_path):
+    content = load_archive(experiment / "voice.htspy", "voice", FORMAT_VERSION)
+    content["source"]["name"] = "os"
+    save_archive(tmp_path / "v.htspy", "voice", FORMAT_VERSION, content)
+    with pytest.raises(InputError, match="needs the plugin os"):
         load_voice(tmp_path / "v.htspy")
 
 
@@ -126,8 +134,6 @@ def test_a_contrast_restores_the_variance_and_survives_export(train, tmp_path):
     folder = train(settings=settings)
     native, exported = (load_trained_voice(folder / name) for name in ("voice.htspy", "voice.htsvoice"))
     assert native.model.contrast and list(exported.model.global_variance) == ["log_f0"]
-    np.testing.assert_allclose(
-        next(native.sentences("Open the door.")), next(exported.sentences("Open the door.")), atol=1e-5
-    )
+    np.testing.assert_allclose(say(native, "Open the door."), say(exported, "Open the door."), atol=1e-5)
     scores, usual = metrics_of(folder), metrics_of(train())
     assert scores["gv_ratio"] == pytest.approx(1.5, rel=0.2) and scores["mcd_db"] == pytest.approx(usual["mcd_db"])
