@@ -2,7 +2,8 @@
 
 numba vectorises long loops, but not a recursion that carries a few values side by side. These operations let a kernel
 say so itself, and LLVM fits them to the processor. They work only inside kernels, and check no bounds. numba's cache
-does not notice a change to this file, so touch the kernels' files after one.
+does not notice a change to this file, so touch the kernels' files after one. This is built on numba's internals,
+so import it only if `NUMBA_INTERNALS_TESTED`, and keep a plain kernel for other releases.
 """
 
 from typing import Any

@@ -4,31 +4,74 @@ from functools import cache
 
 import numpy as np
 
-from hts_py.compiling import kernel
-from hts_py.dsp.lanes import WIDTH, add_scaled, lane, load, push, store, zeros
+from hts_py.compiling import NUMBA_INTERNALS_TESTED, kernel
 from hts_py.dsp.warping import cepstral_projection, warped_frequencies
+from hts_py.errors import InputError
 from hts_py.types import Array
+
+if NUMBA_INTERNALS_TESTED:
+    from hts_py.dsp.lanes import add_scaled, lane, load, push, store, zeros
 
 # Imai's fifth-order rational approximation of exp. It is stable while the exponent stays under 7.65.
 _PADE = (0.4999391, 0.1107098, 0.01369984, 0.0009564853, 0.00003041721)
 _SAFE_EXPONENT = 7.0
+_MOST_SECTIONS = 100  # speech needs a few, and each costs memory and time
+_WIDTH = 8  # of a row of the filter's state: the lanes of one vector
+
+
+@kernel(fastmath=True, inline="always")
+def _interpolate(taps: Array, sample: int, shift: int, now: Array) -> None:
+    """Fill `now` with the taps for one sample, which lies between two frame centres."""
+    position = min(max((sample + 0.5) / shift - 0.5, 0.0), len(taps) - 1.0)
+    before = int(position)
+    after, part = min(before + 1, len(taps) - 1), position - before
+    for m in range(len(now)):
+        now[m] = taps[before, m] + part * (taps[after, m] - taps[before, m])
 
 
 @kernel(fastmath=True)
-def _cascade(signal: Array, first: int, taps: Array, spans: Array, alpha: float, shift: int, state: Array) -> None:
+def _plain_cascade(
+    signal: Array, first: int, taps: Array, spans: Array, alpha: float, shift: int, state: Array
+) -> None:
     """Filter in place by one section after another. Each is exp(sum of t[m] * Phi_(m+1)(z)).
 
     A section's t is a span of the columns of `taps`, of even length, interpolated between frame centres. `signal`
-    starts at sample `first` of the utterance. Each power in the approximation has an all-pass chain of its own. They
-    are independent within a sample, so each takes one lane. `state` has a section's inputs and then its delays.
+    starts at sample `first` of the utterance. Each power in the approximation has an all-pass chain of its own, in one
+    column of `state`, whose rows are a section's inputs and then its delays.
     """
-    frames, now = len(taps), np.empty(taps.shape[1])
+    now = np.empty(taps.shape[1])
     for n in range(len(signal)):
-        position = min(max((first + n + 0.5) / shift - 0.5, 0.0), frames - 1.0)
-        before = int(position)
-        after, part = min(before + 1, frames - 1), position - before
-        for m in range(len(now)):
-            now[m] = taps[before, m] + part * (taps[after, m] - taps[before, m])
+        _interpolate(taps, first + n, shift, now)
+        sample, inputs = signal[n], 0
+        for section in range(len(spans)):
+            start, end = spans[section, 0], spans[section, 1]
+            odd = even = 0.0
+            for power in range(len(_PADE) - 1, -1, -1):  # downward, since each chain's output is the next one's input
+                old, new, total = (1 - alpha * alpha) * state[inputs, power], 0.0, 0.0
+                for m in range(start, end):
+                    row = inputs + 1 + m - start
+                    old, new = state[row, power], old + alpha * (state[row, power] - new)
+                    state[row, power] = new
+                    total += now[m] * new
+                state[inputs, power + 1] = total
+                if power % 2:
+                    even += _PADE[power] * total
+                else:
+                    odd += _PADE[power] * total
+            # The tiny offset keeps digital silence from decaying into slow subnormal numbers.
+            state[inputs, 0] = fed_back = sample + odd - even + 1e-30
+            sample, inputs = fed_back + odd + even, inputs + 1 + end - start
+        signal[n] = sample
+
+
+@kernel(fastmath=True)
+def _vector_cascade(
+    signal: Array, first: int, taps: Array, spans: Array, alpha: float, shift: int, state: Array
+) -> None:
+    """`_plain_cascade`, but faster. The chains are independent within a sample, so each takes one lane of a vector."""
+    now = np.empty(taps.shape[1])
+    for n in range(len(signal)):
+        _interpolate(taps, first + n, shift, now)
         sample, row = signal[n], 0
         for section in range(len(spans)):
             inputs = row
@@ -49,18 +92,20 @@ def _cascade(signal: Array, first: int, taps: Array, spans: Array, alpha: float,
             powers = add_scaled(sum1, 1.0, sum2)
             odd = _PADE[0] * lane(powers, 0) + _PADE[2] * lane(powers, 2) + _PADE[4] * lane(powers, 4)
             even = _PADE[1] * lane(powers, 1) + _PADE[3] * lane(powers, 3)
-            # The tiny offset keeps digital silence from decaying into slow subnormal numbers.
             fed_back = sample + odd - even + 1e-30
             store(state, inputs, push(fed_back, powers))
             sample, row = fed_back + odd + even, row + 1
         signal[n] = sample
 
 
+_cascade = _vector_cascade if NUMBA_INTERNALS_TESTED else _plain_cascade
+
+
 def _new_state(spans: Array) -> Array:
     """Zeros, with each row on one cache line."""
-    room = np.zeros((np.diff(spans).sum() + len(spans) + 1) * WIDTH)
-    start = -room.ctypes.data % (WIDTH * room.itemsize) // room.itemsize
-    return room[start : start + len(room) - WIDTH].reshape(-1, WIDTH)
+    room = np.zeros((np.diff(spans).sum() + len(spans) + 1) * _WIDTH)
+    start = -room.ctypes.data % (_WIDTH * room.itemsize) // room.itemsize
+    return room[start : start + len(room) - _WIDTH].reshape(-1, _WIDTH)
 
 
 def filter_coefficients(mel_cepstra: Array, alpha: float) -> Array:
@@ -91,6 +136,8 @@ def _sections(coefficients: Array, alpha: float) -> tuple[Array, Array]:
     taps[:, 0], taps[:, 3 : 2 + order] = coefficients[:, 1], coefficients[:, 2:]
     first = np.abs(taps[:, 0]).max() * (1 + abs(alpha))  # which peaks at one end of the band
     for start, end, exponent in ((0, 2, first), (2, taps.shape[1], _largest_exponent(taps[:, 2:], alpha))):
+        if not exponent <= _MOST_SECTIONS * _SAFE_EXPONENT:
+            raise InputError("the voice gives spectra that no speech has, so it is damaged. Train or copy it again.")
         parts = int(np.ceil(exponent / _SAFE_EXPONENT))
         taps[:, start:end] /= max(parts, 1)
         spans += [(start, end)] * parts

@@ -1,5 +1,8 @@
 import numpy as np
+import pytest
 
+from hts_py.compiling import NUMBA_INTERNALS_TESTED
+from hts_py.dsp import mlsa
 from hts_py.dsp.mlsa import inverse_mlsa_filter, mlsa_filter
 from hts_py.dsp.postfilter import postfilter
 from hts_py.dsp.warping import log_amplitude
@@ -38,3 +41,14 @@ def test_postfilter_sharpens_at_the_same_energy(random):
     sharp = postfilter(plain, alpha=0.42, strength=0.4)
     np.testing.assert_allclose(sharp[:, 2:], 1.4 * plain[:, 2:])
     np.testing.assert_allclose(np.sum(response(sharp[0]) ** 2), np.sum(response(plain[0]) ** 2), rtol=1e-2)
+
+
+@pytest.mark.skipif(not NUMBA_INTERNALS_TESTED, reason="this numba gets only the plain kernel")
+@pytest.mark.parametrize(("size", "scale"), [(2, 1), (3, 1), (24, 1), (25, 1), (25, 8)])
+def test_the_plain_kernel_agrees_with_the_fast_one(random, monkeypatch, size, scale):
+    moving, noise = scale * cepstra(random, 10)[:, :size], random.normal(size=800)
+    fast = mlsa_filter(noise, moving, alpha=0.42, shift=80)
+    monkeypatch.setattr(mlsa, "_cascade", mlsa._plain_cascade)
+    in_blocks = mlsa.MlsaFilter(moving, alpha=0.42, shift=80)
+    plain = np.concatenate([in_blocks(block) for block in np.split(noise, [1, 333])])
+    np.testing.assert_allclose(plain, fast, atol=1e-9 * np.abs(fast).max())
