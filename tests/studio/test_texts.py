@@ -25,6 +25,20 @@ FILES = {
     "a.sbv": "0:00:01.000,0:00:02.000\nIt rained in 1990,\n\n0:00:02.000,0:00:03.000\nand we left. Did you?\n",
     "a.ass": "[Script Info]\nTitle: x\n[Events]\nDialogue: 0,0:00:01.00,0:00:02.00,Default,,0,0,0,,"
     "{\\i1}It rained in 1990,\\Nand we left. Did you?\n",
+    "ruby.vtt": "WEBVTT\n\n00:01.000 --> 00:02.000\n<ruby>It<rt>no</rt> rained<rt.loud>no\nno</ruby> in <ruby>1990"
+    "<rp>(</rp><rt>no</rt><rp>)</rp></ruby>,<br>and we left.&lrm; <!-- no -->Did you?\n",
+    "names.vtt": "WEBVTT - no\n\nSTYLE\n" + "::cue { color: red }\n" * 99 + "\nREGION\nid:no\n\n"
+    "00:00.000 --> 00:01.000\n\nno name\n00:01.000 --> 00:01.500\n\nNOTE no\nno\n\n0:01,0:02\n00:01.500 --> 00:02.000\n"
+    "It rained in 1990,\n\nNOTE\n00:02.000 --> 00:03.000\nno\n\n00:02.000 --> 00:03.000\nand we left. Did you?\n\nno\n",
+    "gaps.srt": "1\n00:00:00,000 --> 00:00:01,000\n\n2\n\n00:00:01,000 --> 00:00:02,000\n\n{y:i}It rained\\hin\n\n"
+    "3\n00:00:02,000 --> 00:00:03,000\n1990,\n\nand we left.\\N- Did you?\n\n4\n00:00:03,000 --> 00:00:04,000\n",
+    "a.sub": "[INFORMATION]\n[TITLE]no\n[END INFORMATION]\n[SUBTITLE]\n[COLF]&HFFFFFF,[SIZE]18\n"
+    "00:00:01.00,00:00:02.00\nIt rained[br]in 1990,[BR]and we left.\n\n00:00:02.00,00:00:03.00\nDid you?\n",
+    "frames.sub": "{1}{1}23.976\n{10}{50}{Y:i}It rained in 1990,|/and we left.\n{60}{90}Did you?\n",
+    "drawn.ass": "[Script Info]\n[V4+ Styles]\nFormat: Name, Fontname\n[Events]\nFormat: Layer, Start, End, Text\n"
+    "Dialogue: 0,0:00:10.00,0:00:11.00,Did you?\nDialogue: 1,0:00:10.00,0:00:11.00,{\\bord3}Did you?\n"
+    "Comment: 0,0:00:00.00,0:00:01.00,no\nDialogue: 0,0:00:00.00,0:00:01.00,{\\an7\\p1}m 0 0 l 9 9{\\c&HFF&}l 0 9\n"
+    "Dialogue: 0,0:00:09.00,0:00:10.00,{\\pos(1,2)}It rained {a note}in 1990,{\\p2}m 0 0{\\p0}and we left.\n",
     "metadata.csv": "a1|It rained in 1990, and we left.\na2|Did you?\n",
     "sheet.txt": "a1;It rained in 1990, and we left.\na2;Did\xa0you?\x00\n",
     "txt.done.data": '( a1 "It rained in 1990, and we left." )\n( a2 "Did you?" )\n',
@@ -71,7 +85,7 @@ def test_each_token_has_its_own_words():
     tokens = read_tokens(Passage([(7, text)]), ENGLISH)
     said = {token.text.strip(): " ".join(word.text.lower() for word in token.words) for token in tokens}
     assert said['"Mr.'] == "mister" and said["$5"] == "five dollars" and said["it—"] == "it"
-    assert [token.text for token in tokens if token.ends_sentence] == ["said. ", "& went. "]
+    assert [token.text for token in tokens if token.ends_sentence] == ["said. ", "went. "]
     assert [(token.text, token.line) for token in tokens if token.fault] == [("привет ", 7)]
 
 

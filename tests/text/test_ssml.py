@@ -1,25 +1,35 @@
 import logging
+import subprocess
 
 import numpy as np
 import pytest
-from helpers import median_f0
+from helpers import COMMAND, SENTENCES, median_f0
 from hypothesis import given
 from hypothesis import strategies as st
 from language_helpers import needs_espeak, reader
 
 from hts_py import InputError, load_voice
+from hts_py.dsp.pitch import track_pitch
+from hts_py.files import read_text
 from hts_py.text.reader import Reader
 from hts_py.text.script import UNREADABLE, Mark, Text
 from hts_py.text.script.reading import ScriptReader
 from hts_py.text.script.ssml import is_ssml, parse_ssml
+from hts_py.text.script.ssml_values import Register
 
 VOICE = load_voice()
 ENGLISH = VOICE._trained.reader
 
 
-def sentences(inside, own=ENGLISH, lenient=False):
-    script = parse_ssml(f"<speak>{inside}</speak>", "f", code=own.code, usual_hz=200, lenient=lenient)
-    return list(ScriptReader(own, lenient=lenient).sentences(script))
+def sentences(inside, voice_reader=ENGLISH, lenient=False):
+    script = parse_ssml(
+        f"<speak>{inside}</speak>",
+        "f",
+        spoken_code=lambda _: voice_reader.language,
+        register=Register(200),
+        lenient=lenient,
+    )
+    return list(ScriptReader(voice_reader, lenient=lenient).sentences(script))
 
 
 def words(inside, *more, **options):
@@ -58,6 +68,7 @@ def say(inside, **options):
         ("$<say-as interpret-as='cardinal'>250</say-as>", "two hundred fifty dollars."),
         ("<say-as interpret-as='cardinal'>21</say-as>st <sub alias='gram'>g</sub>s", "twenty first grams."),
         ("<say-as interpret-as='date' format='dd/mm/yyyy'>03/04/2020</say-as>", "april third, twenty twenty."),
+        ("<say-as interpret-as='date' format='x:long'>2020-03-04</say-as>", "march fourth, twenty twenty."),
         ("call[this](event)", "call, this, event."),
         ("x &lt;b&gt; y &amp; <![CDATA[z]]>", "x less than b greater than y and z."),
         ("<audio src='a.wav'>bell<desc>not this</desc></audio><metadata>nor this</metadata>", "bell."),
@@ -80,7 +91,7 @@ def test_what_is_said(inside, expected):
 def test_phonemes(attributes, phones, stressed):
     _, placed = words(f"Say <phoneme {attributes}>it</phoneme>")
     assert " ".join(placed.word.phones) == phones
-    assert [index for index, own in enumerate(placed.word.syllables) if own.stressed] == [stressed]
+    assert [index for index, syllable in enumerate(placed.word.syllables) if syllable.stressed] == [stressed]
 
 
 def test_phonemes_sound_as_the_word_would():
@@ -88,7 +99,7 @@ def test_phonemes_sound_as_the_word_would():
     found = words(
         "<phoneme ph='kæt'>a</phoneme>'s <phoneme ph='bʌs'>b</phoneme>'s <say-as interpret-as='digits'>8</say-as>s"
     )
-    assert [(own.written, "".join(own.word.phones)) for own in found] == [
+    assert [(placed.written, "".join(placed.word.phones)) for placed in found] == [
         ("a's", "kaets"),
         ("b's", "bahsihz"),
         ("8s", "eyts"),
@@ -176,6 +187,59 @@ def test_absolute_and_nested_pitch_and_emphasis():
         assert measure(less) < measure(plain) < measure(more)
 
 
+def range_of(attributes):
+    """The pitches, in Hz, that nine tenths of some sentences lie between."""
+    audio = say(f"<prosody {attributes}>{' '.join(SENTENCES[:3])}</prosody>")
+    f0 = track_pitch(audio.astype(float), sample_rate=16000, shift=80, f0_range=(70, 500))
+    return np.percentile(f0[f0 > 0], [5, 95])
+
+
+def test_a_range_in_hertz_or_semitones_is_what_is_heard():
+    for attributes, hertz in (("range='30Hz'", 30), ("range='90.Hz' pitch='+4st'", 90)):
+        assert np.ptp(range_of(attributes)) == pytest.approx(hertz, rel=0.3)
+    usual = range_of("")
+    assert np.ptp(range_of("range='+40Hz'")) - np.ptp(usual) == pytest.approx(40, rel=0.3)
+    assert 12 * (np.ptp(np.log2(range_of("range='-2st'"))) - np.ptp(np.log2(usual))) == pytest.approx(-2, rel=0.3)
+
+
+NUMBER = st.from_regex(r"[0-9]{1,12}|[0-9]{1,3}\.[0-9]{0,3}|\.[0-9]{1,3}", fullmatch=True)
+CHANGE = st.tuples(st.sampled_from("+-"), NUMBER).map("".join)
+PITCH = st.one_of(NUMBER.map("{}Hz".format), *(CHANGE.map(f"{{}}{unit}".format) for unit in ("Hz", "st", "%")))
+PROSODY = st.builds("<prosody pitch='{}' range='{}' rate='{}%' volume='{}dB'>".format, PITCH, PITCH, NUMBER, CHANGE)
+
+
+@given(PROSODY, PROSODY)
+def test_every_value_that_ssml_allows_is_spoken(outer, inner):
+    audio = say(f"{outer}{inner}a</prosody></prosody>")
+    assert len(audio) and np.isfinite(audio).all()
+
+
+def test_a_value_out_of_reach_is_limited_with_a_warning(caplog):
+    (placed,) = words("<prosody rate='5%' pitch='1000000Hz'>a</prosody>")
+    assert (placed.style.speed, placed.style.pitch) == (0.1, 36) and "rate='5%' is out of reach" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [("ISO-8859-1", "café"), ("KOI8-R", "мир"), ("Shift_JIS", "東京"), ("ISO-2022-JP", "東京"), ("UTF-16", "é")],
+)
+def test_a_document_is_read_in_the_encoding_that_it_declares(encoding, text, tmp_path):
+    markup = f"<?xml version='1.0' encoding='{encoding}'?><speak><sub alias='go'>{text}</sub></speak>"
+    (tmp_path / "a.xml").write_bytes(markup.encode(encoding))
+    assert read_text(tmp_path / "a.xml") == markup and VOICE.word_times(markup)[0].text == text
+
+
+def test_say_takes_a_declared_encoding_from_a_pipe_or_an_argument(tmp_path):
+    markup = "<?xml version='1.0' encoding='ISO-8859-1'?><speak>A naïve café</speak>".encode("latin-1")
+    assert VOICE.word_times(markup.decode(errors="surrogateescape"))[2].text == "café"
+    command = [*COMMAND, "say", "-", "-o", "a.wav", "--subtitles", "a.srt"]
+    subprocess.run(command, input=markup, cwd=tmp_path, check=True)
+    assert "A naïve café" in (tmp_path / "a.srt").read_text("utf-8")
+    (tmp_path / "a.xml").write_bytes(markup.replace(b"ISO-8859-1", b"hex"))
+    with pytest.raises(InputError, match="encoding hex is unknown"):
+        read_text(tmp_path / "a.xml")
+
+
 @pytest.mark.parametrize(
     ("markup", "message"),
     [
@@ -184,7 +248,7 @@ def test_absolute_and_nested_pitch_and_emphasis():
         ("<p>a</p>", "starts with <speak>"),
         ("<speak>\n<break time='2'/>a</speak>", "SSML:2: <break> has time='2'. Write a time"),
         ("<speak><prosody pitch='up'>a</prosody></speak>", "pitch='up'"),
-        ("<speak><prosody rate='5%'>a</prosody></speak>", "rate='5%'"),
+        ("<speak><prosody range='5dB'>a</prosody></speak>", "range='5dB'"),
         ("<speak><sub>a</sub></speak>", "has no alias"),
         ("<speak>\n<phoneme ph='K AE1 T'>a</phoneme></speak>", "SSML:2: .* is not a word in ipa"),
         ("<speak><say-as interpret-as='date' format='mdy'>13/1/2020</say-as></speak>", "real date"),
@@ -202,7 +266,7 @@ def test_faults_are_named(markup, message):
 def test_no_file_is_read_even_leniently(tmp_path):
     (tmp_path / "secret").write_text("swordfish")
     markup = f"<!DOCTYPE speak [<!ENTITY a SYSTEM '{(tmp_path / 'secret').as_uri()}'>]><speak>Hi &a;</speak>"
-    (passage,) = parse_ssml(markup, "f", code="en", usual_hz=200, lenient=True)
+    (passage,) = parse_ssml(markup, "f", spoken_code=lambda _: "en", register=Register(200), lenient=True)
     assert "".join(item.text for item in passage).strip() == "Hi &a;"
 
 
@@ -224,7 +288,7 @@ def test_ssml_is_told_by_its_root_unless_the_caller_says(caplog):
 
 
 def test_lenient_reading_keeps_the_rest():
-    found = words("a < b & <prosody rate='?'>cat <mark name=m>Привет мир dog. <s>Go " + "z" * 99, lenient=True)
+    found = words("a < b & <prosody rate='?'>cat <mark name=m>Привет мир dog. <s>Go " + "z" * 999, lenient=True)
     assert [placed.word.text.lower() for placed in found] == ["a", "less", "than", "b", "and", "cat", "dog", "go"]
     assert [event for event in found[6].before if isinstance(event, Mark)] == [Mark("m"), UNREADABLE]
 
@@ -239,11 +303,14 @@ PIECES = [
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_markup_is_spoken_or_refused_and_lenient_reading_loses_no_mark(inside):
     found = sentences(inside, lenient=True)
-    script = parse_ssml(f"<speak>{inside}</speak>", "f", code="en", usual_hz=200, lenient=True)
-    events = [event for one in found for group in (*(own.before for own in one.words), one.after) for event in group]
+    script = parse_ssml(
+        f"<speak>{inside}</speak>", "f", spoken_code=lambda _: "en", register=Register(200), lenient=True
+    )
+    events = [
+        event for one in found for group in (*(placed.before for placed in one.words), one.after) for event in group
+    ]
     assert events.count(Mark("m")) == sum(passage.count(Mark("m")) for passage in script)
-    if "thing" not in inside:  # the stand-in for phonemes is made of that
-        assert not any("thing" in placed.word.text.lower() for one in found for placed in one.words)
+    assert all(placed.word.phones for one in found for placed in one.words)
     try:
         audio, times = say(inside), VOICE.word_times(f"<speak>{inside}</speak>")
     except InputError:
@@ -254,26 +321,28 @@ def test_any_markup_is_spoken_or_refused_and_lenient_reading_loses_no_mark(insid
 
 @pytest.mark.parametrize("front_end", ["letters", pytest.param("espeak", marks=needs_espeak)])
 def test_other_languages(front_end):
-    own = reader(front_end, "de", heard=("a", "t", "k", "e", "n", "s", "ʃ", "aɪ", "b", "i", "m", "r", "l"))
+    voice_reader = reader(front_end, "de", heard=("a", "t", "k", "e", "n", "s", "ʃ", "aɪ", "b", "i", "m", "r", "l"))
     inside = "Am 3. Mai 1984 <mark name='m'/>kam <phoneme ph='ˈʃaɪt'>X</phoneme>, "
     inside += "<say-as interpret-as='characters'>kb</say-as>."
-    found = [placed for placed in words(inside, own) if placed.written]
+    found = [placed for placed in words(inside, voice_reader) if placed.written]
     assert [placed.written for placed in found] == ["Am", "3.", "Mai", "1984", "kam", "X,", "kb."]
     assert found[4].before == [Mark("m")] and found[5].word.phones[-1] == "t" and found[5].pause
-    assert "april" in spoken("<say-as interpret-as='date' format='mdy'>4/3/2020</say-as>", own)
+    assert "april" in spoken("<say-as interpret-as='date' format='mdy'>4/3/2020</say-as>", voice_reader)
 
 
 def test_japanese():
     pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
-    own, text = Reader("ja", "HTS_TTS_JPN", ("sil", "pau")), "今日は、赤い花を25本買いました。雨です。"
-    found = list(ScriptReader(own).sentences([[Text(text)]]))
-    assert [one.labels for one in found] == list(own.sentence_labels(text))
+    voice_reader, text = Reader.for_format("HTS_TTS_JPN", ("sil", "pau")), "今日は、赤い花を25本買いました。雨です。"
+    found = list(ScriptReader(voice_reader).sentences([[Text(text)]]))
+    assert [one.utterance.labels for one in found] == list(voice_reader.sentence_labels(text))
     written = [placed.written for one in found for placed in one.words]
     assert "".join(filter(None, written)) == text and written[:3] == ["今日は、", "赤い", "花を"]
-    assert [own.written for own in words("1,500円でiPhoneを買った。「はい」", own) if own.written][-3:] == [
+    assert [placed.written for placed in words("1,500円でiPhoneを買った。「はい」", voice_reader) if placed.written][
+        -3:
+    ] == [
         "iPhoneを",
         "買った。",
         "「はい」",
     ]
-    (one,) = sentences("赤い<break/><phoneme ph='はな'>華</phoneme>です", own)
-    assert " ".join(one.labels.phones) == "sil a k a i pau h a n a d e s U sil"
+    (one,) = sentences("赤い<break/><phoneme ph='はな'>華</phoneme>です", voice_reader)
+    assert " ".join(one.utterance.labels.phones) == "sil a k a i pau h a n a d e s U sil"

@@ -4,13 +4,16 @@ import html
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 from xml.parsers import expat
 
 from hts_py.errors import InputError
+from hts_py.files import decode_text
 from hts_py.text.script import Item, Mark, Phonemes, Script, Style, Text, ssml_values
 from hts_py.text.script.say_as import say_as
+from hts_py.text.script.ssml_values import Register
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -20,14 +23,16 @@ _PASSAGES = {"p", "s", "paragraph", "sentence"}
 _WHOLE = {"sub", "say-as", "phoneme"}  # their text is taken as one piece
 _UNSPOKEN = {"desc", "meta", "metadata"}
 _WITHIN_WORDS = {"mark", "prosody", "emphasis", "break", *_WHOLE}  # any other tag is a space
-_PLAIN = {"speak", "w", "token"}
+_PLAIN = {"speak", "w", "token", "lang"}
 _ATTRIBUTES = {"prosody": {"rate", "pitch", "range", "volume"}, "break": {"time", "strength"}, "emphasis": {"level"}}
 _EMPHASIS = Style(speed=0.85, pitch=1.5, pitch_range=1.2, volume=3.0)  # one step
 _LOOSE_TAG = re.compile(
     r"""<(/?)([A-Za-z][\w:.-]*+)((?:\s++[\w:.-]++\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s<>"'/]++))*+)\s*(/?)>"""
 )
 _LOOSE_ATTRIBUTE = re.compile(r"""([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
+_LIMITS = {"rate": (0.1, 10.0), "pitch": (-36.0, 36.0), "range": (0.0, 4.0), "volume": (ssml_values.SILENT, 40.0)}
 _DEEPEST = 200  # elements
+_LONGEST_LANGUAGE = 40  # characters
 
 
 def warn_of_loose_tags(text: str) -> None:
@@ -54,22 +59,25 @@ class _Element:
 class _Builder:
     """Takes the tags and the text in order."""
 
-    code: str
-    usual_hz: float
+    spoken_code: Callable[[str], str]
+    register: Register
     lenient: bool
     where: str = ""
     script: Script = field(default_factory=lambda: [[]])
     open: list[_Element] = field(default_factory=lambda: [_Element("", {}, Style(), "", None)])
-    ignored: set[str] = field(default_factory=set)
+    warnings: set[str] = field(default_factory=set)
 
     def _fault(self, message: str) -> None:
         if not self.lenient:
             raise InputError(f"{self.where}: {message}.")
 
+    def _warn_once(self, message: str) -> None:
+        if not self.lenient and message not in self.warnings:
+            self.warnings.add(message)
+            log.warning("%s: %s.", self.where, message)
+
     def _ignore(self, what: str) -> None:
-        if not self.lenient and what not in self.ignored:
-            self.ignored.add(what)
-            log.warning("%s: %s is not supported, and has no effect.", self.where, what)
+        self._warn_once(f"{what} is not supported, and has no effect")
 
     def _value(self, element: _Element, name: str, read: Callable[..., T], default: T, *more: Any) -> T:
         if name in element.attributes:
@@ -84,14 +92,25 @@ class _Builder:
             self._fault(f'<{element.name}> has no {name}. Add {name}="..." to it')
         return name in element.attributes
 
+    def _prosody(self, element: _Element, name: str, read: Callable[..., float], current: float, *more: Any) -> float:
+        """SSML asks that a value beyond what can be spoken be limited, and not refused."""
+        least, most = _LIMITS[name]
+        wanted = self._value(element, name, read, current, min(max(current, least), most), *more)
+        if not least <= wanted <= most and name in element.attributes:
+            self._warn_once(f"{name}={element.attributes[name][:40]!r} is out of reach, so the nearest {name} is used")
+        return min(max(wanted, least), most)
+
     def _style(self, element: _Element) -> Style:
         now = element.style
         if element.name == "prosody":
+            pitch = self._prosody(element, "pitch", ssml_values.pitch, now.pitch, self.register)
+            register = self.register._replace(hertz=self.register.hertz * 2 ** (pitch / 12))
             return Style(
-                self._value(element, "rate", ssml_values.rate, now.speed, now.speed),
-                self._value(element, "pitch", ssml_values.pitch, now.pitch, now.pitch, self.usual_hz),
-                self._value(element, "range", ssml_values.pitch_range, now.pitch_range, now.pitch_range),
-                self._value(element, "volume", ssml_values.volume, now.volume, now.volume),
+                self._prosody(element, "rate", ssml_values.rate, now.speed),
+                pitch,
+                self._prosody(element, "range", ssml_values.pitch_range, now.pitch_range, register),
+                self._prosody(element, "volume", ssml_values.volume, now.volume),
+                now.language,
             )
         steps = self._value(element, "level", ssml_values.emphasis, 1.0)
         return Style(
@@ -99,6 +118,7 @@ class _Builder:
             now.pitch + _EMPHASIS.pitch * steps,
             now.pitch_range * _EMPHASIS.pitch_range**steps,
             now.volume + _EMPHASIS.volume * steps,
+            now.language,
         )
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
@@ -107,7 +127,10 @@ class _Builder:
             self._fault(f"the elements are nested more than {_DEEPEST} deep. Close some")
             return
         held = [] if name in _UNSPOKEN or (name in _WHOLE and parent.held is None) else parent.held
-        self.open.append(element := _Element(name, attributes, parent.style, self.where, held))
+        language = attributes.get("xml:lang", "").strip()[:_LONGEST_LANGUAGE] or parent.style.language
+        style, attributes = replace(parent.style, language=language), {**attributes}
+        attributes.pop("xml:lang", None)
+        self.open.append(element := _Element(name, attributes, style, self.where, held))
         if name == "mark" and self._has(element, "name"):
             self.script[-1].append(Mark(attributes["name"]))
         elif parent.held is not None or name == "mark":
@@ -140,7 +163,9 @@ class _Builder:
         if element.name == "say-as" and self._has(element, "interpret-as"):
             kind = given["interpret-as"].strip().lower()
             try:
-                items = say_as(text, kind, given.get("format", "").lower(), style, self.code, element.where)
+                items = say_as(
+                    text, kind, given.get("format", "").lower(), style, self.spoken_code(style.language), element.where
+                )
                 if items is not None:
                     return items
                 self._ignore(f"interpret-as={kind!r}")
@@ -233,14 +258,22 @@ def _parse_loosely(markup: str, builder: _Builder) -> Script:
     return builder.finish()
 
 
-def parse_ssml(markup: str, source: str, *, code: str, usual_hz: float, lenient: bool = False) -> Script:
-    """`code` is the voice's language, and `usual_hz` its pitch. `source` names the markup in errors.
+def parse_ssml(
+    markup: str, source: str, *, spoken_code: Callable[[str], str], register: Register, lenient: bool = False
+) -> Script:
+    """`spoken_code` gives the code of the language that will be spoken, for the value of an `xml:lang` or for "".
+
+    `register` is the voice's pitch, and `source` names the markup in errors.
 
     A screen reader must speak whatever it is sent. So when `lenient`, faults are passed over and nothing is raised.
     """
     try:
-        return _parse_xml(markup, source, _Builder(code, usual_hz, lenient))
+        # Python hands on a command's argument that is not UTF-8 with its bytes escaped.
+        if re.search("[\udc80-\udcff]", markup):
+            with suppress(UnicodeEncodeError):
+                markup = decode_text(markup.encode(errors="surrogateescape"), source)
+        return _parse_xml(markup, source, _Builder(spoken_code, register, lenient))
     except InputError:
         if not lenient:
             raise
-    return _parse_loosely(markup, _Builder(code, usual_hz, lenient))
+    return _parse_loosely(markup, _Builder(spoken_code, register, lenient))

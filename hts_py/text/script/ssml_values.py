@@ -2,10 +2,11 @@
 
 import math
 import re
+from typing import NamedTuple
 
 from hts_py.text.script import Break
 
-_NUMBER = re.compile(r"([+-]?)(\d{1,9}(?:\.\d*)?|\.\d+) ?([a-z%]*)")
+_NUMBER = re.compile(r"([+-]?)(\d{1,99}(?:\.\d*)?|\.\d+) ?([a-z%]*)")
 _RATES = {"x-slow": 0.5, "slow": 0.75, "medium": 1.0, "default": 1.0, "fast": 1.5, "x-fast": 2.0}
 _PITCHES = {"x-low": -6.0, "low": -3.0, "medium": 0.0, "default": 0.0, "high": 3.0, "x-high": 6.0}
 _RANGES = {"x-low": 0.2, "low": 0.6, "medium": 1.0, "default": 1.0, "high": 1.4, "x-high": 1.8}
@@ -15,6 +16,13 @@ _STRENGTHS = {"none": 0.0, "x-weak": 0.1, "weak": 0.2, "medium": 0.35, "strong":
 _LONGEST_BREAK = 60  # seconds
 
 
+class Register(NamedTuple):
+    """A voice's usual pitch, and the range that nine tenths of its speech stay within."""
+
+    hertz: float = 150.0
+    semitones: float = 6.0
+
+
 def _number(value: str) -> tuple[bool, float, str]:
     """Whether it has a sign, the number, and its unit, which is "?" if this is no number."""
     match = _NUMBER.fullmatch(value)
@@ -22,52 +30,72 @@ def _number(value: str) -> tuple[bool, float, str]:
 
 
 def _factor(value: str, least: float = 0) -> float:
-    """A percentage, which is a change if it has a sign or is under `least`. 0 for anything else."""
-    signed, number, unit = _number(value)
-    return max((signed or number < least) + number / 100, 0) if unit == "%" else 0.0
+    """A percentage as a factor. It is a change if it has a sign or is under `least`."""
+    signed, number, _ = _number(value)
+    return max(1 + number / 100, 0) if signed or number < least else number / 100
 
 
 def rate(value: str, current: float) -> float:
     """A label is relative to the voice's own rate, and a number to the rate around it."""
     signed, number, unit = _number(value)
-    speed = _RATES.get(value) or current * (number if not (unit or signed) else _factor(value, least=0.01))
-    if not 0.1 <= speed <= 10:
-        raise ValueError(f"Write a rate from 10% to 1000%, a change such as +20%, or one of {', '.join(_RATES)}")
-    return speed
+    if value in _RATES:
+        return _RATES[value]
+    if unit == "%":
+        return current * _factor(value, least=0.01)
+    if not (unit or signed):
+        return current * number
+    raise ValueError(f"Write a rate such as 150%, a change such as +20%, or one of {', '.join(_RATES)}")
 
 
-def pitch(value: str, current: float, usual_hz: float) -> float:
-    """In semitones from the voice's own, which is `usual_hz`."""
-    (signed, number, unit), now = _number(value), usual_hz * 2 ** (current / 12)
-    # Engines differ on a percentage with no sign. No one wants under half the pitch, so a small one is a rise.
-    factor = max((signed or not number) + number / now, 0) if unit == "hz" else _factor(value, least=50)
-    semitones = current + (number if unit == "st" else 12 * math.log2(factor) if factor else math.inf)
-    if not abs(semitones := _PITCHES.get(value, semitones)) <= 36:
-        raise ValueError(f"Write a pitch within three octaves, as +2st, -10% or 180Hz, or one of {', '.join(_PITCHES)}")
-    return semitones
+def pitch(value: str, current: float, register: Register) -> float:
+    """In semitones from the voice's usual pitch."""
+    signed, number, unit = _number(value)
+    if value in _PITCHES:
+        return _PITCHES[value]
+    if unit == "st":
+        return current + number
+    if unit == "hz":
+        factor = number / (register.hertz * 2 ** (current / 12))
+        if signed or not number:
+            factor += 1
+    elif unit == "%":
+        # Engines differ on a percentage with no sign. No one wants under half the pitch, so a small one is a rise.
+        factor = _factor(value, least=50)
+    else:
+        raise ValueError(f"Write a pitch such as +2st, -10% or 180Hz, or one of {', '.join(_PITCHES)}")
+    return current + 12 * math.log2(factor) if factor > 0 else -math.inf
 
 
-def pitch_range(value: str, current: float) -> float:
-    factor = _RANGES.get(value, current * _factor(value) if _number(value)[2] == "%" else math.inf)
-    if factor > 4:
-        raise ValueError(f"Write a percentage up to 400%, or one of {', '.join(_RANGES)}")
-    return factor
+def pitch_range(value: str, current: float, register: Register) -> float:
+    """As a factor on the voice's range in semitones. `register` has the pitch that the range lies around."""
+    signed, number, unit = _number(value)
+    if value in _RANGES:
+        return _RANGES[value]
+    if unit == "%":
+        return current * _factor(value)
+    semitones = current * register.semitones if signed else 0.0
+    if unit == "st":
+        return max(semitones + number, 0) / register.semitones
+    if unit == "hz":  # half of the semitones lie above the pitch, and half below
+        hertz = 2 * register.hertz * math.sinh(semitones * math.log(2) / 24) + number
+        return math.asinh(max(hertz, 0) / 2 / register.hertz) * 24 / math.log(2) / register.semitones
+    raise ValueError(f"Write a range such as 50%, 80Hz or +2st, or one of {', '.join(_RANGES)}")
 
 
 def volume(value: str, current: float) -> float:
     """In dB. A bare number is SSML 1.0's amplitude, where 100 is the voice's own."""
     signed, number, unit = _number(value)
-    amplitude = 10 ** (current / 20)
+    if value in _VOLUMES:
+        return _VOLUMES[value]
     if unit == "db":
-        level = current + number
-    elif unit in ("", "%"):
-        amplitude = amplitude * _factor(value) if unit else signed * amplitude + number / 100
-        level = 20 * math.log10(amplitude) if amplitude > 0 else SILENT
+        return max(current + number, SILENT)
+    if unit == "%":
+        amplitude = 10 ** (current / 20) * _factor(value)
+    elif not unit:
+        amplitude = 10 ** (current / 20) + number / 100 if signed else number / 100
     else:
-        level = _VOLUMES.get(value, math.inf)
-    if level > 40:
-        raise ValueError(f"Write a change up to +40dB, a number from 0 to 100, or one of {', '.join(_VOLUMES)}")
-    return max(level, SILENT)
+        raise ValueError(f"Write a change such as -6dB, a number from 0 to 100, or one of {', '.join(_VOLUMES)}")
+    return max(20 * math.log10(amplitude), SILENT) if amplitude > 0 else SILENT
 
 
 def timed_break(value: str) -> Break:
