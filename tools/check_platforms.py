@@ -86,7 +86,7 @@ def _sources(wanted: set[str], markers: dict[str, str], tags: list[str], wheels:
             _stand_in(lacking[1], stand_ins)
             continue
         found = {_name(item["metadata"]["name"]): item["metadata"] for item in report["install"]}
-        needed = applicable([line for own in found.values() for line in own.get("requires_dist", ())], markers)
+        needed = applicable([line for each in found.values() for line in each.get("requires_dist", ())], markers)
         if not (missing := {line for line in needed if _name(line) not in found}):
             return sources
         wanted = wanted | missing
@@ -118,4 +118,4 @@ def main(versions: list[str], wheels: Path) -> bool:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        sys.exit(not main(sys.argv[1:] or ["{}.{}".format(*own) for own in sorted([OLDEST, *PROVEN])], Path(folder)))
+        sys.exit(not main(sys.argv[1:] or ["{}.{}".format(*each) for each in sorted([OLDEST, *PROVEN])], Path(folder)))

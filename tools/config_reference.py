@@ -32,7 +32,9 @@ def _is_section(kind: Any) -> bool:
 def _rows(section: Any, defaults: dict[str, Any], prefix: str) -> Iterator[str]:
     for name, field in section.model_fields.items():
         if not _is_section(field.annotation):
-            yield _row(prefix + name, defaults[name], field.description, field.annotation)
+            yield _row(
+                prefix + (field.alias or name), defaults[field.alias or name], field.description, field.annotation
+            )
         elif prefix:
             yield from _rows(field.annotation, defaults[name], f"{prefix}{name}.")
 

@@ -194,7 +194,9 @@ def _install_packages(environment: Environment, python: pythons.Python, extras: 
     target = f"{environment.root}[{','.join(extras)}]" if extras else str(environment.root)
     command = ["install", *_OPTIONS, "--editable", target]
     # pip trusts a package's metadata, which it may have written before it was interrupted.
-    _pip(environment, python, *command, *["--force-reinstall"] * environment.installing.exists())
+    if environment.installing.exists():
+        command.append("--force-reinstall")
+    _pip(environment, python, *command)
     if environment.holds("pyworld"):
         # It owns the same files as pyworld-prebuilt, so removing either one breaks the other.
         _say("Replacing pyworld with pyworld-prebuilt.")

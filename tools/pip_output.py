@@ -48,7 +48,7 @@ class Progress:
             self._step, self._detail = f"Building {found[1]}", ""
         elif line.startswith("Installing collected packages:"):
             count = line.count(",") + 1
-            self._step, self._detail = f"Unpacking {count} package{'s' * (count > 1)}", ""
+            self._step, self._detail = f"Unpacking {count} package{'s' if count > 1 else ''}", ""
             self.has_changed_packages = True
 
     def show(self) -> None:

@@ -14,7 +14,7 @@ def main(arguments: list[str]) -> None:
     environment = Environment(ROOT)
     with exit_on_failure():
         install(environment, [])
-        # eSpeak NG is installed only for a run that needs it.
+        # A front end's extra is installed only for a run that needs it.
         ask = [environment.program("python"), "-P", "-m", "hts_py.cli.extras", *arguments]
         for extra in subprocess.run(ask, stdout=subprocess.PIPE, text=True).stdout.split():
             environment.stamp([extra]).unlink(missing_ok=True)  # the package may have been removed since

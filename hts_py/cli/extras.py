@@ -6,32 +6,41 @@ It says nothing of faults in the arguments or the corpus, since the run itself w
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from typer.main import get_command
 
 from hts_py.cli.main import app
+
+if TYPE_CHECKING:
+    from hts_py.config.schema import Corpus
+
+
+def _missing_for(corpus: "Corpus") -> str | None:
+    if corpus.front_end == "auto" and corpus.language in ("auto", "en", "ja"):  # spare the usual run the slow imports
+        return None
+
+    from hts_py.corpus.language import choose_source, may_use_espeak
+    from hts_py.corpus.language.installing import missing_extra
+    from hts_py.stages.prepare.reading import find_corpus, text_settings
+
+    if corpus.path:
+        listing = find_corpus(corpus, Path(corpus.path))
+        return missing_extra(choose_source(listing, text_settings(corpus, listing)).front_end)
+    # It is still to be rendered or downloaded.
+    return missing_extra("espeak" if may_use_espeak(corpus.language, corpus.front_end) else corpus.front_end)
 
 
 def missing_extras(arguments: list[str]) -> list[str]:
     from hts_py.config.layering import load_config, parse_assignments
 
     given = get_command(app).commands["run"].make_context("run", arguments).params  # type: ignore[attr-defined]
-    path = [("corpus.path", str(given["corpus"][-1]))] if given["corpus"] else []
-    recipe = given["recipe"] or ("own" if path else "demo")
-    corpus = load_config(recipe, given["conf"] or (), [*parse_assignments(given["sets"] or ()), *path]).corpus
-    if corpus.front_end == "auto" and corpus.language in ("auto", "en", "ja"):  # spare the usual run the slow imports
-        return []
-
-    from hts_py.corpus.language import choose_source, may_use_espeak
-    from hts_py.stages.prepare.reading import find_corpus, read_wishes
-    from hts_py.text.espeak.engine import engines
-
-    if not may_use_espeak(corpus.language, corpus.front_end) or next(engines(), None):
-        return []
-    if not corpus.path:  # it is still to be rendered or downloaded
-        return ["espeak"]
-    listing = find_corpus(corpus, Path(corpus.path))
-    return ["espeak"] * (choose_source(listing, read_wishes(corpus, listing)).front_end == "espeak")
+    recipe, corpora = given["recipe"] or ("own" if given["corpus"] else "demo"), []
+    for folder in given["corpus"] or [None]:
+        path = [("corpus.path", str(folder))] if folder else []
+        config = load_config(recipe, given["conf"] or (), [*parse_assignments(given["sets"] or ()), *path])
+        corpora += [config.corpus, *config.average.corpora]
+    return sorted(set(filter(None, map(_missing_for, corpora))))
 
 
 if __name__ == "__main__" and not {"-h", "--help"} & set(sys.argv):

@@ -102,7 +102,7 @@ def test_bytecode_is_compiled_ahead_only_where_python_may_not_keep_it(checkout, 
     for name in ("toy/used.py", "toy/tests/unused.py"):
         (checkout.site / name).touch()
     assert checkout.install()[0] == 0
-    assert [path.name.split(".")[0] for path in checkout.site.glob("toy/**/*.pyc")] == ["used"] * bool(forbidden)
+    assert [path.name.split(".")[0] for path in checkout.site.glob("toy/**/*.pyc")] == (["used"] if forbidden else [])
 
 
 def test_an_unknown_extra_is_refused(checkout):
