@@ -1,0 +1,1 @@
+"""Mandarin, read by way of pinyin."""
