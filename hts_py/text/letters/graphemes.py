@@ -131,6 +131,8 @@ def graphemes(word: str, digraphs: Sequence[str] = ()) -> list[str]:
 def rough_ipa(grapheme: str) -> str:
     """A guess at its sound: a Latin letter's usual value, or else the start of the letter's Unicode name."""
     first = unicodedata.normalize("NFD", grapheme)[0]
+    if unicodedata.category(first)[0] in "PSN":  # a mark that is a letter is most often a glottal stop
+        return "ʔ"
     if script_of(first) == "Latin" and sounds(spelt := _SPELLINGS.get(grapheme, grapheme.translate(_LATIN_SOUNDS))):
         return "i" if first == "y" and len(grapheme) == 1 else spelt
     name = _name(first).partition(" WITH ")[0].split(" ")[-1].lower()

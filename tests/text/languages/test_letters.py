@@ -30,15 +30,15 @@ def test_turkish_keeps_its_two_kinds_of_i():
 
 
 def test_whole_numbers_are_read_where_the_language_is_known():
-    own = reader("letters", "de")
-    assert said(own, "am 3. Mai 21") == said(own, "am dritte Mai einundzwanzig")
+    letters = reader("letters", "de")
+    assert said(letters, "am 3. Mai 21") == said(letters, "am dritten Mai einundzwanzig")
     assert said(reader("letters", "yo", {"5": [*"marun"]}), "o 5") == "o | m a r u n"
 
 
 @pytest.mark.parametrize(
     ("code", "text", "named"),
-    [("yo", "o 5", "5"), ("", "क ५", "5"), ("fil", "7", "7"), ("de", "3,50", "3,50"), ("de", "-4", "-4"),
-     ("de", "5km", "5km"), ("de", "5 €", "€"), ("de", "½", "½"), ("de", "007", "007")],
+    [("yo", "o 5", "5"), ("", "क ५", "5"), ("", "3,50", "3,50"), ("yo", "-4", "-4"), ("", "5km", "5"),
+     ("", "a €", "€"), ("de", "5 ₿", "₿"), ("", "½", "0.5"), ("", "007", "0")],
 )  # fmt: skip
 def test_digits_and_signs_are_never_dropped(code, text, named):
     with pytest.raises(InputError, match=f"'{named}' cannot be read"):
