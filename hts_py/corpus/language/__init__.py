@@ -1,30 +1,34 @@
 """Deciding where a corpus's labels come from, and which front end its voice gets."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from hts_py.corpus.language.codes import language_code
-from hts_py.corpus.language.front_ends import DOUBTFUL_FRONT_END, Wishes, best_front_end, set_up
+from hts_py.corpus.language.fitness import Fitness
+from hts_py.corpus.language.front_ends import TextSettings, best_front_end
 from hts_py.corpus.layouts import Listing, read_labels
 from hts_py.corpus.tags import without_tags
-from hts_py.errors import InputError
+from hts_py.errors import InputError, located
+from hts_py.extras import how_to_install
 from hts_py.problems import Problem, first_messages
 from hts_py.text.any_language.labels import unescape_phone
 from hts_py.text.english.front_end import looks_english
 from hts_py.text.english.phones import PHONES, is_arpabet
-from hts_py.text.formats import ENGLISH, GENERAL, JAPANESE, QUINPHONE, detect_format
+from hts_py.text.espeak.engine import INSTALL, engines
+from hts_py.text.formats import ENGLISH, GENERAL, QUINPHONE, detect_format
+from hts_py.text.front_end import DOUBTFUL_FRONT_END, TrainingText, front_end_class
 from hts_py.text.japanese.front_end import looks_japanese
 from hts_py.text.labels import Labels
+from hts_py.text.languages import is_mandarin, language_code, language_name, without_region
 from hts_py.text.lexicon import Lexicon, unmarked
-from hts_py.text.reader import GENERAL_FRONT_ENDS, Reader
+from hts_py.text.mandarin import pinyin
+from hts_py.text.reader import STANDARD_FRONT_ENDS, Reader
 
-_FORMAT_OF = {"en": ENGLISH.name, "ja": JAPANESE.name, "lexicon": QUINPHONE.name}
-_ALIASES = {"en": "en", "eng": "en", "english": "en", "ja": "ja", "jp": "ja", "jpn": "ja", "japanese": "ja"}
-_OWN_FRONT_ENDS = {"english": "en", "japanese": "ja"}
+_FRONT_END_OF = {language: name for name, language in STANDARD_FRONT_ENDS.values()}
 _SAMPLE = 20
+_BAD_SHARE = 0.1  # of the words have no vowel, if the letters are to be tried
+_BETTER = 3  # how many times fewer words with no vowel the letters must give, to be taken for the better
 
 
 def _sample_labels(listing: Listing) -> list[Labels]:
@@ -39,29 +43,13 @@ def _has_contexts(sample: list[Labels]) -> bool:
     return 2 * sum(labels.has_context for labels in sample) > len(sample)
 
 
-def _text_language(texts: Sequence[str], wanted: str, lexicon: Lexicon) -> str:
-    if wanted in ("en", "ja", "none"):
-        return wanted
-    if wanted == "auto" and texts:
-        if looks_japanese("".join(texts)) and not lexicon:
-            return "ja"
-        # A few other phones are typing errors, which the English front end then names.
-        fitting = sum(all(map(is_arpabet, phones)) for phones in lexicon.values())
-        if len(lexicon) - fitting <= max(0.1 * len(lexicon), 1) and looks_english(texts):
-            return "en"
-    return "lexicon" if lexicon else "none"
-
-
-def _for_full_contexts(sample: list[Labels], wanted: str, lexicon: Lexicon, silences: tuple[str, ...]) -> Reader:
-    found = Counter(detect_format(labels.contexts[0]) for labels in sample).most_common(1)[0][0]
-    name = found.name if found else "UNKNOWN"
-    language = next((language for language, known in _FORMAT_OF.items() if known == name), "none")
-    phones = [phone for labels in sample for phone in labels.phones if phone not in silences]
-    # Other languages borrow the English label format.
-    foreign = language == "en" and sum(phone in PHONES for phone in phones) < 0.9 * len(phones)
-    if foreign or wanted not in ("auto", language) or (language == "lexicon" and not lexicon):
-        language = "none"
-    return Reader(language, name, silences, lexicon if language != "none" else {})
+def _guessed_language(texts: Sequence[str], lexicon: Lexicon) -> str:
+    """English or Japanese, if the text looks so and the lexicon suits that front end; otherwise empty."""
+    if looks_japanese("".join(texts)) and not lexicon:
+        return "ja"
+    # A few other phones are typing errors, which the English front end then names.
+    fitting = sum(all(map(is_arpabet, phones)) for phones in unmarked(lexicon).values())
+    return "en" if len(lexicon) - fitting <= max(0.1 * len(lexicon), 1) and looks_english(texts) else ""
 
 
 def _with_usual_silences(reader: Reader, sample: list[Labels]) -> Reader:
@@ -73,111 +61,159 @@ def _with_usual_silences(reader: Reader, sample: list[Labels]) -> Reader:
     return replace(reader, edge=edge, pause=commonest([p for labels in sample for p in labels.phones[1:-1]], edge))
 
 
-def _language(wishes: Wishes) -> str:
-    """One of en, ja, auto and none, or whatever else was typed, in small letters."""
-    language = _ALIASES.get(re.split("[-_]", wishes.language.lower())[0], wishes.language.lower())
-    own = _OWN_FRONT_ENDS.get(wishes.front_end)
-    if (own and language not in ("auto", own)) or (language == "none" and wishes.front_end != "auto"):
+def _wanted_language(settings: TextSettings) -> str:
+    """A code, or auto, or none."""
+    code = language_code(settings.language)
+    if settings.front_end == "auto":
+        return code
+    only = front_end_class(settings.front_end).only_language
+    code = only if only == "cmn" and is_mandarin(code) else code
+    if code == "none" or (only and without_region(code) not in ("auto", only)):
         raise InputError(
-            f"corpus.front_end is {wishes.front_end}, but corpus.language is {wishes.language}. Set one to auto."
+            f"corpus.front_end is {settings.front_end}, but corpus.language is {settings.language}. Set one to auto."
         )
-    return own or language
+    return only or code
 
 
 def may_use_espeak(language: str, front_end: str) -> bool:
     """As far as the config tells, without the corpus."""
-    is_other = _language(Wishes(language)) not in ("auto", "none", "en", "ja")
+    is_other = without_region(language_code(language)) not in ("auto", "none", *_FRONT_END_OF)
     return front_end == "espeak" or (front_end == "auto" and is_other)
 
 
 @dataclass(frozen=True)
-class Source:
+class LabelSource:
     """Where a corpus's labels are to come from."""
 
-    front_end: str  # that reads its text, as in `Reader.language`; empty to use its label files
-    code: str
+    front_end: str  # that reads its text; empty to use its label files
+    language: str
     texts: list[str]
     sample: list[Labels]
 
 
-def _text_front_end(wishes: Wishes, texts: list[str], has_labels: bool) -> tuple[str, str]:
+def _text_front_end(settings: TextSettings, texts: list[str], has_labels: bool) -> tuple[str, str]:
     """The front end for the text and the language's code, or nothing if phone labels are to be used."""
-    language, lexicon = _language(wishes), unmarked(wishes.lexicon)
-    found = _text_language(texts, language, lexicon if wishes.front_end != "espeak" else {})
-    if wishes.front_end in ("auto", *_OWN_FRONT_ENDS):
-        if found in ("en", "ja"):
-            return found, found
-        if has_labels and found == "none":
-            return "", ""
-        if language == "none":
-            raise InputError(
-                "corpus.language is none, so the text is not read, but no labels are in use. Set it to auto."
-            )
-    code = language_code(wishes.language) if wishes.language != "auto" else found * (found in ("en", "ja"))
-    return best_front_end(code, texts, wishes), code
+    code = _wanted_language(settings)
+    if code == "auto":
+        # The lexicon of a front end that the user named says nothing of whether ours would suit.
+        code = _guessed_language(texts, settings.lexicon if settings.front_end == "auto" else {})
+    if settings.front_end != "auto":
+        return settings.front_end, code
+    if (language := without_region(code)) in _FRONT_END_OF:
+        return _FRONT_END_OF[language], language
+    if has_labels and (code == "none" or not settings.lexicon):
+        return "", ""
+    if code == "none":
+        raise InputError("corpus.language is none, so the text is not read, but no labels are in use. Set it to auto.")
+    return best_front_end(code, texts, settings), code
 
 
-def choose_source(listing: Listing, wishes: Wishes) -> Source:
+def choose_source(listing: Listing, settings: TextSettings) -> LabelSource:
     """A front end that the config names comes first; then full-context labels, text, and bare phone labels.
 
     Phone labels do come before eSpeak and letters, because they hold what the speaker really said.
     """
-    sample = _sample_labels(listing) if wishes.use_labels else []
+    sample = _sample_labels(listing) if settings.use_labels else []
     texts = [without_tags(entry.text) for entry in listing.entries.values() if entry.text]
-    has_labels = wishes.use_labels and any(entry.label_file for entry in listing.entries.values())
-    if not texts and (not has_labels or wishes.front_end in GENERAL_FRONT_ENDS):
+    has_labels = settings.use_labels and any(entry.label_file for entry in listing.entries.values())
+    needs_text = settings.front_end not in ("auto", *_FRONT_END_OF.values())  # others' labels come from no other tool
+    if not texts and (needs_text or not has_labels):
+        lacking = "text or labels" if settings.use_labels and not has_labels else "text"
         raise InputError(
-            f"{listing.root}: has recordings but no text{' or labels' * (wishes.use_labels and not has_labels)}. "
-            "Name the folder that holds both, or add etc/txt.done.data, metadata.csv, or a .txt file for each "
-            "recording."
-            + first_messages(listing.problems)
-            + f"\n  The recordings have ids such as {next(iter(listing.entries), '')}."
+            f"{listing.root}: has recordings but no {lacking}. Name the folder that holds both, or add "
+            f"etc/txt.done.data, metadata.csv, or a .txt file for each recording.{first_messages(listing.problems)}"
+            f"\n  The recordings have ids such as {next(iter(listing.entries), '')}."
         )
     if _has_contexts(sample) and GENERAL.parse(sample[0].contexts[0]):
         # A voice cannot be made to read from these, since they do not say which front end wrote them.
-        use_text = wishes.lexicon or wishes.language not in ("auto", "none") or wishes.front_end != "auto"
+        use_text = settings.lexicon or settings.language not in ("auto", "none") or settings.front_end != "auto"
         has_labels, sample = (False, []) if texts and use_text else (True, sample)
-    if not texts or (_has_contexts(sample) and wishes.front_end not in GENERAL_FRONT_ENDS):
-        return Source("", "", texts, sample)
-    try:
-        return Source(*_text_front_end(wishes, texts, has_labels), texts, sample)
-    except InputError as error:
-        raise InputError(f"{listing.root}: {error}") from None
+    if not texts or (_has_contexts(sample) and not needs_text):
+        return LabelSource("", "", texts, sample)
+    with located(listing.root):
+        return LabelSource(*_text_front_end(settings, texts, has_labels), texts, sample)
 
 
-def _for_labels(sample: list[Labels], wishes: Wishes) -> Reader:
-    lexicon, silences = unmarked(wishes.lexicon), wishes.silences
+def _for_labels(sample: list[Labels], settings: TextSettings) -> Reader:
+    """It has the front end that writes such labels, if there is one and the config names no other language."""
+    name, wanted = QUINPHONE.name, "auto"
     if _has_contexts(sample):
-        return _with_usual_silences(_for_full_contexts(sample, _language(wishes), lexicon, silences), sample)
-    return _with_usual_silences(Reader("lexicon" if lexicon else "none", QUINPHONE.name, silences, lexicon), sample)
+        found = Counter(detect_format(labels.contexts[0]) for labels in sample).most_common(1)[0][0]
+        name, wanted = found.name if found else "UNKNOWN", without_region(_wanted_language(settings))
+    reader = Reader.for_format(name, settings.silences)
+    if name == QUINPHONE.name and settings.lexicon:
+        reader = replace(reader, front_end_name="quinphone")
+    if name in (ENGLISH.name, QUINPHONE.name):  # the lexicon of Japanese labels is an aligner's
+        reader = reader.with_words(unmarked(settings.lexicon))
+    # Other languages borrow the English label format.
+    phones = [phone for labels in sample for phone in labels.phones if phone not in settings.silences]
+    is_foreign = name == ENGLISH.name and sum(phone in PHONES for phone in phones) < 0.9 * len(phones)
+    return reader.labels_only() if is_foreign or wanted not in ("auto", reader.language) else reader
 
 
-def _for_japanese(reader: Reader) -> tuple[Reader, list[Problem]]:
-    """A corpus may come with an aligner's lexicon, which is of no use here and no reason to stop."""
-    reader = replace(reader, edge="sil" if "sil" in reader.silences else reader.edge)
-    _ = reader.front_end
+def _at_hand(source: LabelSource, settings: TextSettings) -> tuple[str, list[Problem]]:
+    """The front end that `auto` chose, or the next best if its extra is missing, with what to tell the user."""
+    name, language, messages = source.front_end, language_name(source.language), []
+    if name == "letters":
+        messages.append(f"eSpeak NG lacks {language}, so it is read by its letters.")
+    if name == "mandarin" and not pinyin.is_installed() and next(engines(), None):
+        name = "espeak"
+        messages.append(f"eSpeak NG cannot read some common characters. The extra zh can. {how_to_install('zh')}")
+    # A lexicon that corrects eSpeak NG is in IPA, which would mean nothing to letters.
+    if name == "espeak" and not settings.lexicon and not next(engines(), None):
+        name = "letters"
+        messages.append(f"The text is read by its letters. eSpeak NG would read {language} better. {INSTALL}")
+    return name, [Problem(DOUBTFUL_FRONT_END, message) for message in messages]
+
+
+def _set_up(name: str, source: LabelSource, settings: TextSettings) -> tuple[Reader, list[Problem]]:
+    kind = front_end_class(name)
+    corpus = TrainingText(source.language, source.texts, settings.lexicon, settings.digraphs, settings.letter_marks)
+    profile = kind.set_up(corpus)
+    pause = "pau" if "pau" in settings.silences else settings.silences[0]
+    edge = kind.usual_edge if kind.usual_edge in settings.silences else pause
+    silences = tuple(phone for phone in settings.silences if phone == pause or phone not in profile.digraphs)  # as "sp"
+    reader = Reader(name, kind.label_format, silences, corpus.lexicon, edge, pause, profile=profile)
+    if settings.digraphs and not kind.uses_digraphs:
+        corpus.notes.append(Problem("unused setting", f"corpus.digraphs is for letters, and the front end is {name}."))
+    if settings.letter_marks and not kind.uses_letter_marks:
+        message = f"corpus.letter_marks is for letters and lexicon, and the front end is {name}."
+        corpus.notes.append(Problem("unused setting", message))
+    return reader.with_rows(settings.table_rows, settings.table_file) if settings.table_rows else reader, corpus.notes
+
+
+def _fitness(reader: Reader, texts: Sequence[str]) -> Fitness:
     try:
-        _ = (with_words := reader.with_words(reader.lexicon)).front_end
-    except InputError as error:
-        return reader, [Problem(DOUBTFUL_FRONT_END, f"The lexicon is not used: {error}")]
-    return with_words, []
+        return Fitness.of(reader.front_end, texts)
+    except InputError:  # a fault of the lexicon, which the caller reports with its file
+        return Fitness([])
 
 
-def choose_reader(listing: Listing, wishes: Wishes) -> tuple[Reader, bool, list[Problem]]:
+def _with_fitting_front_end(
+    reader: Reader, notes: list[Problem], source: LabelSource, settings: TextSettings
+) -> tuple[Reader, list[Problem]]:
+    """If eSpeak NG reads this text badly, says so. `auto` then takes the letters, if they do much better."""
+    fitness = _fitness(reader, source.texts)
+    if not (signs := fitness.signs()):
+        return reader, notes
+    fault = f"eSpeak NG's {language_name(reader.language)} {' and '.join(signs)}."
+    if fitness.vowelless >= _BAD_SHARE and settings.front_end == "auto" and not settings.lexicon:
+        letters, its_notes = _set_up("letters", source, settings)
+        theirs = _fitness(letters, source.texts)
+        if theirs.words and _BETTER * theirs.vowelless < fitness.vowelless:
+            return letters, [Problem(DOUBTFUL_FRONT_END, f"{fault} So the text is read by its letters."), *its_notes]
+    remedy = "Write the vowel marks if its script has them, give a lexicon, or try --set corpus.front_end=letters."
+    remedy = remedy if fitness.loses_vowels else "Check corpus.language, or add those words to a lexicon."
+    return reader, [*notes, Problem(DOUBTFUL_FRONT_END, f"{fault} {remedy}")]
+
+
+def choose_reader(listing: Listing, settings: TextSettings) -> tuple[Reader, bool, list[Problem]]:
     """The voice's reader, whether to label from text, and what to tell the user of the choice."""
-    source = choose_source(listing, wishes)
+    source = choose_source(listing, settings)
     if not source.front_end:
-        return _for_labels(source.sample, wishes), False, []
-    name, silences = source.front_end, wishes.silences
-    silence = "pau" if "pau" in silences else silences[0]
-    notes: list[Problem] = []
-    if name in ("en", "ja") or (name == "lexicon" and wishes.has_quinphone_questions):
-        reader = Reader(name, _FORMAT_OF[name], silences, unmarked(wishes.lexicon), silence, silence)
-        reader, notes = _for_japanese(reader) if name == "ja" else (reader, [])
-    else:
-        name, profile, notes = set_up(name, source.code, source.texts, wishes)
-        silences = tuple(own for own in silences if own == silence or own not in profile.digraphs)  # such as "sp"
-        reader = Reader(name, GENERAL.name, silences, wishes.lexicon, silence, silence, profile=profile)
-    if wishes.digraphs and name != "letters":
-        notes.append(Problem("unused setting", f"corpus.digraphs is for letters, and the front end is {name}."))
-    return reader, True, notes
+        return _with_usual_silences(_for_labels(source.sample, settings), source.sample), False, []
+    name, warnings = _at_hand(source, settings) if settings.front_end == "auto" else (source.front_end, [])
+    reader, notes = _set_up(name, source, settings)
+    if name == "espeak":
+        reader, notes = _with_fitting_front_end(reader, notes, source, settings)
+    return reader, True, warnings + notes
