@@ -12,9 +12,11 @@ from hts_py.text.english.labels import english_labels
 from hts_py.text.formats import ENGLISH
 from hts_py.text.labels import parse_labels
 from hts_py.text.lexicon import parse_lexicon
+from hts_py.text.reader import Reader
 from hts_py.text.words import Syllable, Word
 
-ENGLISH_READER = EnglishFrontEnd({})
+ENGLISH_READER = EnglishFrontEnd()
+READER = Reader.for_format("HTS_TTS_ENG", ("pau",))
 
 
 def said(text):
@@ -71,13 +73,13 @@ def test_unreadable_text(text, message):
 @given(st.text("aB 1290.,:/-$%'\"?(é\n", max_size=25))
 def test_any_text_gives_valid_labels_or_our_error(text):
     with suppress(InputError):
-        labels = list(ENGLISH_READER.sentence_labels(text))
+        labels = list(READER.sentence_labels(text))
         assert all(ENGLISH.parse(context) for sentence in labels for context in sentence.contexts)
         assert labels or not any(char.isalnum() for char in text)
 
 
 def test_text_without_full_stops_is_cut_into_pieces():
-    pieces = list(ENGLISH_READER.sentence_labels("go on " * 400))
+    pieces = list(READER.sentence_labels("go on " * 400))
     assert sum(piece.phones.count("g") for piece in pieces) == 400
     assert max(len(piece.contexts) for piece in pieces) < 200
 
@@ -92,7 +94,7 @@ def words_of(labels):
     words, pauses = [], []
     for row in map(ENGLISH.parse, labels.contexts):
         if row["C"] == "pau":
-            pauses[-1:] = [True] * bool(pauses)
+            pauses[-1:] = [True] if pauses else []
             continue
         if row["phone_fw"] == row["syl_in_word_fw"] == "1":
             mark = {"L-L%": ".", "L-H%": ",", "NONE": ""}[row["end_tone"]] if row["word_bw"] == "1" else ""

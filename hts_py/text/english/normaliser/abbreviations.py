@@ -4,13 +4,14 @@ import re
 
 from hts_py.text.english.normaliser.rules import (
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
     full_stop,
     is_name,
     is_shouted,
+    source,
     spell,
     starts_sentence,
     word_after,
@@ -18,7 +19,7 @@ from hts_py.text.english.normaliser.rules import (
 )
 from hts_py.text.english.tables import rows, word_list
 
-RULES = Rules()
+RULES = RuleList()
 
 
 def _meanings() -> dict[str, list[tuple[str, str]]]:
@@ -44,6 +45,10 @@ def _is_after_street_name(match: Match) -> bool:
     if re.search(r"\d(?i:st|nd|rd|th) \Z|\d (?:[NSEW]\.? )?(?:[A-Z][A-Za-z]+ ){1,3}\Z", left):
         return True
     if not is_name(name) or is_shouted(match):
+        return False
+    # The capital of a first word shows no name, as in "Call Dr.", and nor does that of a greeting or a day.
+    is_plain_word = starts_sentence(left[: left.rfind(name)]) or re.search("(?:day|Morning|noon|Evening|Night)$", name)
+    if match[0].startswith("D") and is_plain_word and not word_after(match).islower():
         return False
     if not is_name(word_after(match)):
         return True
@@ -96,7 +101,7 @@ def _dotted_initials(match: Match) -> str:
 
 @RULES.reads(r"et al\.")
 def _and_others(match: Match) -> str:
-    return "et al" + full_stop(match)
+    return f"et {source(match.end() - 3)} al" + full_stop(match)
 
 
 @RULES.reads(r"(?<=\d )([NSEW])\.?(?= (?:[A-Z][a-z]+|\d+[a-z]{2}) ([A-Z][a-z]+))")

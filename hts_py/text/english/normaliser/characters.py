@@ -5,6 +5,7 @@ import unicodedata
 
 from hts_py.errors import InputError
 from hts_py.text.english.tables import by_spelling
+from hts_py.text.tracing import TracedText
 
 MAX_WORD_LENGTH = 60
 _PLAINER = str.maketrans(
@@ -43,19 +44,18 @@ def _refuse_unreadable(text: str) -> None:
             )
 
 
-def plain_characters(text: str) -> str:
+def plain_characters(text: TracedText) -> TracedText:
     """Plain letters, quotes and digits. A raised number gets a ^ before it, and a fraction stands apart."""
-    text = unicodedata.normalize("NFC", text).translate(_PLAINER)
-    text = re.sub(r"(?<=[A-Za-z])`(?=(?:t|s|d|m|ll|re|ve)\b)", "'", text)
-    text = re.sub(r"(?<=\d)º|º(?=[CF]\b)", "°", text)
-    text = re.sub(r"(?<=\d)[\u2009\u202f\u00a0](?=\d{3}(?!\d))", ",", text)  # typeset groups of thousands
-    text = re.sub("[⁰¹²³⁴-⁹]+⁄[₀-₉]+|[¼-¾⅐-⅞]", lambda match: f" {unicodedata.normalize('NFKD', match[0])}", text)
-    text = re.sub(r"(?<![\d ]) (?=\d+⁄)", lambda match: "" if match.string[match.start() - 1] in "-−$" else " ", text)
-    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+", r"^\g<0>", text)
-    text = re.sub("[①-⑳]", r" \g<0> ", text)
-    text = re.sub("(?<=[0-9])[₀-₉]", r" \g<0>", text)
-    if not text.isascii():
-        text = re.sub(r"[^\W\d_]+|[^\x00-\x7f]", _decompose, text)
-        text = re.sub(r"(?![0-9])\d", lambda match: str(unicodedata.digit(match[0])), text)
-    _refuse_unreadable(text)
+    text = text.composed().sub(r"[^\x00-\x7f]", lambda match: match[0].translate(_PLAINER))
+    text = text.sub(r"(?<=[A-Za-z])`(?=(?:t|s|d|m|ll|re|ve)\b)", "'")
+    text = text.sub(r"(?<=\d)º|º(?=[CF]\b)", "°")
+    text = text.sub(r"(?<=\d)[\u2009\u202f\u00a0](?=\d{3}(?!\d))", ",")  # typeset groups of thousands
+    text = text.sub("[⁰¹²³⁴-⁹]+⁄[₀-₉]+|[¼-¾⅐-⅞]", lambda match: f" {unicodedata.normalize('NFKD', match[0])}")
+    text = text.sub(r"(?<=[-−$]) (?=\d+⁄)", "")
+    text = text.sub("[⁺⁻]?[⁰¹²³⁴-⁹ⁿ]+", lambda match: f"^{match[0]}")
+    text = text.sub("[①-⑳]", r" \0 ").sub("(?<=[0-9])[₀-₉]", r" \0")
+    if not text.text.isascii():
+        text = text.sub(r"[^\W\d_]+|[^\x00-\x7f]", _decompose)
+        text = text.sub(r"(?![0-9])\d", lambda match: str(unicodedata.digit(match[0])))
+    _refuse_unreadable(text.text)
     return text

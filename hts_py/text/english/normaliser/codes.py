@@ -2,48 +2,56 @@
 
 import re
 
+from hts_py.text.english.dictionary import in_dictionary
 from hts_py.text.english.normaliser.number_words import cardinal, digits
 from hts_py.text.english.normaliser.rules import (
     WORD_END,
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
     is_plural,
     nearby_words,
+    source,
+    spell,
     word_after,
     word_before,
 )
 from hts_py.text.english.tables import by_spelling, word_list
 
-RULES = Rules()
+RULES = RuleList()
 
 _STATES = by_spelling("states", 2)
 _STATES_THAT_ARE_WORDS = ("HI", "ID", "IN", "MA", "MD", "ME", "MS", "OH", "OK", "OR", "LA")
 _CALLING = frozenset({"call", "called", "calls", "calling", "dial", "dialed", "phone", "ring", "text", "tel", "fax"})
+_DIGITS = re.compile(r"\(?(\d+)")
 _END = r"(?!\d|[-.,/]\d)"
+# Mixtures of digits and letters that are no codes: sizes, times, heights, weights, powers of ten and areas.
+_MEASURE = re.compile(
+    r"\d+(?:[cm]?m|in|ft)?(?:[xX]\d+(?:[cm]?m|in|ft|px|[ps])?)+|(?:\d+(?:[dhms]|hrs?|min|sec|ft|in|st|lbs?|oz)){2,}"
+    r"|\d+(?:h|ft|st|lb)\d\d?|\d{1,2}[eE]\d{1,3}|\d+(?:[ckm]?m|ft|in)[23]|0x[\dA-Fa-f]+"
+)
 
 
-def _in_groups(written: str) -> str:
-    """Digit by digit, with a pause between groups."""
-    groups = re.findall(r"\d+", written)
-    said = [
-        cardinal(group) if re.fullmatch("[89]00", group) and index < 2 and len(groups) > 2 else digits(group)
-        for index, group in enumerate(groups)
-    ]
-    return ("plus " if written.startswith("+") else "") + " , ".join(said)
+def _in_groups(match: Match, group: int = 0) -> str:
+    """Digit by digit, with a pause between runs of digits."""
+    runs, said = list(_DIGITS.finditer(match.string, *match.span(group))), []
+    for index, run in enumerate(runs):
+        is_round = re.fullmatch("[89]00", run[1]) and index < 2 and len(runs) > 2
+        said.append(source(run.start()) + (cardinal(run[1]) if is_round else digits(run[1])))
+    return ("plus " if match[group].startswith("+") else "") + " , ".join(said)
 
 
-@RULES.reads(rf"(?:\+?1[-. ]?)?(?:\(\d{{3}}\) ?|\d{{3}}[-. ])\d{{3}}[-. ]\d{{4}}{_END}(?: ?x(\d{{1,5}})\b)?")
+@RULES.reads(rf"((?:\+?1[-. ]?)?(?:\(\d{{3}}\) ?|\d{{3}}[-. ])\d{{3}}[-. ]\d{{4}}){_END}( ?x\d{{1,5}}\b)?")
 def _us_telephone(match: Match) -> str:
-    return _in_groups(match[0].partition("x")[0]) + (f" , extension {digits(match[1])}" if match[1] else "")
+    return _in_groups(match, 1) + (f" , {source(match.start(2))} extension {digits(match[2])}" if match[2] else "")
 
 
 @RULES.reads(rf"(?:\+\d{{1,12}}|\(0\d{{1,4}}\)|0\d{{1,4}})(?:[-. ]\(?\d{{1,8}}\)?){{0,6}}{_END}")
 def _other_telephone(match: Match) -> str | None:
     is_decimal = re.fullmatch(r"\+?\d+\.\d+", match[0])
-    return _in_groups(match[0]) if len(re.findall(r"\d", match[0])) >= 9 and not is_decimal else None
+    return _in_groups(match) if len(re.findall(r"\d", match[0])) >= 9 and not is_decimal else None
 
 
 @RULES.reads(r"1-8\d\d(?=-[A-Z])")
@@ -54,7 +62,7 @@ def _telephone_with_letters(match: Match) -> str:
 @RULES.reads(rf"(\d{{3}})-(\d{{4}}){_END}")
 def _local_telephone(match: Match) -> str | None:
     is_range = match[2][0] != "0" and (is_plural(word_after(match)) or match[1][-1] + match[2][-2:] == "000")
-    return None if is_range and not nearby_words(match) & _CALLING else _in_groups(match[0])
+    return None if is_range and not nearby_words(match) & _CALLING else _in_groups(match)
 
 
 @RULES.reads(rf"(?:[2-9]11|999|112|988){_END}{WORD_END}")
@@ -70,7 +78,7 @@ def _state(match: Match) -> str | None:
         return None
     after_town = re.search(r"\b[A-Z][a-z]+, \Z", before(match))
     if match[2] and (after_town or match[1] not in _STATES_THAT_ARE_WORDS):
-        return f"{_STATES[match[1]][0]} {_in_groups(match[2])}"
+        return f"{_STATES[match[1]][0]} {_in_groups(match, 2)}"
     in_list = re.match(r"(?:,|,? and|,? or)? [A-Z]{2}", after(match))
     if after_town and not match[2] and not in_list and match[1] not in _STATES_THAT_ARE_WORDS:
         return _STATES[match[1]][0]
@@ -81,7 +89,7 @@ def _state(match: Match) -> str | None:
 def _postal_code(match: Match) -> str | None:
     after_state = re.search(r", ([A-Z][a-z]+(?: [A-Z][a-z]+)?),? \Z", before(match))
     is_code = "-" in match[0] or (after_state and [after_state[1]] in _STATES.values())
-    return _in_groups(match[0]) if is_code else None
+    return _in_groups(match) if is_code else None
 
 
 @RULES.reads(rf"\d+(?:-\d+){{2,}}(?![\d/])|\d{{4}}(?: \d{{4}}){{2,}}{_END}")
@@ -89,7 +97,7 @@ def _grouped_code(match: Match) -> str | None:
     groups = re.findall(r"\d+", match[0])
     if " " in match[0] and all(re.match("1[5-9]|20", group) for group in groups):
         return None  # a row of years
-    return " ".join(map(cardinal, groups)) if max(map(len, groups)) <= 2 else _in_groups(match[0])
+    return " ".join(map(cardinal, groups)) if max(map(len, groups)) <= 2 else _in_groups(match)
 
 
 @RULES.reads(rf"\d{{3,}}{_END}{WORD_END}")
@@ -99,6 +107,24 @@ def _named_code(match: Match) -> str | None:
     is_named = cue and cue[1].lower() in word_list("before_digits") and not is_plural(word_after(match))
     is_long = len(match[0]) >= 10 and not match[0].endswith("000") and not is_plural(word_after(match))
     return digits(match[0]) if is_named or is_long else None
+
+
+def _code_letters(letters: str) -> str:
+    is_word = len(letters) > 2 and not letters.isupper() and in_dictionary(letters.lower())
+    return letters if is_word else spell(letters)
+
+
+@RULES.reads(rf"(?<![\w.,])(?=[A-Za-z]{{0,40}}\d{{1,40}}[A-Za-z])[A-Za-z\d]{{3,64}}{WORD_END}(?![.,:]\d)")
+def _mixed_code(match: Match) -> str | None:
+    """As in "commit 3cc4db0", whose letters are no units."""
+    runs = re.findall(r"\d+|\D+", match[0])
+    is_plain = len(runs) == 3 and not runs[0].isdigit() and (len(runs[2]) != 2 or runs[2].isupper())  # "mp3s", "B2B"
+    if len(runs) < 3 or is_plain or _MEASURE.fullmatch(match[0]):
+        return None
+    if len(match[0]) >= 6 and re.fullmatch(r"[\da-f]+|[\dA-F]+", match[0]):
+        return " ".join(digits(run) or spell(run) for run in runs)
+    numbers = {run: cardinal(run) if len(run) < 3 and run[0] != "0" else digits(run) for run in runs if run.isdigit()}
+    return " ".join(numbers.get(run) or _code_letters(run) for run in runs)
 
 
 @RULES.reads(r"([vV])?(\d+(?:\.\d+)+)(\.x\b)?(?!\d|,\d| ?%)")

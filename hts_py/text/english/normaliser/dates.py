@@ -3,26 +3,27 @@
 import re
 
 from hts_py.text.english.normaliser.number_words import cardinal, digits, ordinal, pair, plural, year
-from hts_py.text.english.normaliser.quantities import UNITS
+from hts_py.text.english.normaliser.quantities import UNITS, counted
 from hts_py.text.english.normaliser.rules import (
     INNER_DOT,
     WORD_END,
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
     is_plural,
     nearby_words,
     one_of,
+    source,
     starts_sentence,
     word_after,
     word_before,
 )
 from hts_py.text.english.tables import word_list
 
-RULES = Rules()
-YEARS = Rules()  # tried after measures, so that "1500 km" is no year
+RULES = RuleList()
+YEARS = RuleList()  # tried after measures, so that "1500 km" is no year
 
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -83,22 +84,24 @@ def _month_and_day_or_year(match: Match) -> str | None:
     return None
 
 
-@RULES.reads(rf"({_MONTH})\.? (?:the )?({_DAY}){_TH}?(?: ?[-–] ?({_DAY}){_TH}?)?{_NUMBER_END}(?! ?{_HALF_DAY})")
+@RULES.reads(rf"({_MONTH})\.? (the )?({_DAY}){_TH}?(?: ?[-–] ?({_DAY}){_TH}?)?{_NUMBER_END}(?! ?{_HALF_DAY})")
 def _month_then_day(match: Match) -> str | None:
     if match[1] in ("May", "March") and starts_sentence(before(match)) and is_plural(word_after(match)):
         return None  # "March 10 miles"
-    said = f"{_month(match[1])} {'the' if ' the ' in match[0] else ''} {ordinal(match[2])}"
-    return said + (f" to {ordinal(match[3])}" if match[3] else "")
+    article = source(match.start(2)) + (match[2] or "")
+    said = f"{_month(match[1])} {article} {source(match.start(3))} {ordinal(match[3])}"
+    return said + (f" to {source(match.start(4))} {ordinal(match[4])}" if match[4] else "")
 
 
 @RULES.reads(
-    rf"({_DAY}){_TH}?(?:[-–]({_DAY}){_TH}?)?(?: of | |-)?({_MONTH})(?! {_DAY}{_NUMBER_END})"
+    rf"({_DAY}){_TH}?(?:[-–]({_DAY}){_TH}?)?(?:( of )| |-)?({_MONTH})(?! {_DAY}{_NUMBER_END})"
     rf"(?:-(\d{{4}}|\d\d)(?!\d))?(?:(?<![a-z]{{4}}){INNER_DOT})?"
 )
 def _day_then_month(match: Match) -> str:
     article = "" if word_before(match).lower() == "the" else "the"
     days = ordinal(match[1]) + (f" to the {ordinal(match[2])}" if match[2] else "")
-    return f"{article} {days} of {_month(match[3])} {year(match[4]) if match[4] else ''}"
+    month = f"{source(match.start(3))} of {source(match.start(4))} {_month(match[4])}"
+    return f"{article} {days} {month} {year(match[5]) if match[5] else ''}"
 
 
 @RULES.reads(
@@ -124,14 +127,10 @@ def _clock(hour: str, minutes: str | None, *, has_half_day: bool) -> str:
     return f"{said} o'clock" if 1 <= int(hour) <= 12 else f"{said} hundred"
 
 
-def _counted(count: str, unit: str) -> str:
-    return f"{cardinal(int(count))} {unit}{'s' * (int(count) != 1)}"
-
-
 @RULES.reads(rf"([01]?\d|2[0-3])(?:[:.]([0-5]\d)(?::([0-5]\d))?)? ?{_HALF_DAY}{_HALF_DAY_DOT}")
 def _time_with_half_day(match: Match) -> str:
-    seconds = f"and {_counted(match[3], 'second')}" if match[3] and match[3] != "00" else ""
-    return f"{_clock(match[1], match[2], has_half_day=True)} {seconds} {match[4].upper()}. M."
+    seconds = f"and {counted(match, 3, 'second', whole=True)}" if match[3] and match[3] != "00" else ""
+    return f"{_clock(match[1], match[2], has_half_day=True)} {seconds} {source(match.start(4))} {match[4].upper()}. M."
 
 
 @RULES.reads(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?(?:\.(\d{1,6}))?(?!\d|[:,]\d)")
@@ -145,9 +144,9 @@ def _time(match: Match) -> str | None:
         if decimals or int(hour) > 24:
             return f"{cardinal(int(hour))} {pair(minutes)} {point}"
         return _clock(hour, minutes, has_half_day=bool(re.match(rf" ?[-–] ?[\d:]+ ?{_HALF_DAY}", after(match))))
-    last = f"{cardinal(int(seconds))} {point} seconds" if decimals else _counted(seconds, "second")
+    last = f"{cardinal(int(seconds))} {point} seconds" if decimals else counted(match, 3, "second", whole=True)
     if follows(match, "before_duration") or int(hour) > 24:
-        return f"{_counted(hour, 'hour')} {_counted(minutes, 'minute')} and {last}"
+        return f"{counted(match, 1, 'hour', whole=True)} {counted(match, 2, 'minute', whole=True)} and {last}"
     return _clock(hour, minutes, has_half_day=False) + (f" and {last}" if seconds != "00" or decimals else "")
 
 
@@ -180,7 +179,7 @@ def _years(match: Match) -> str | None:
     counts = is_plural(word_after(match)) or word_after(match) in UNITS.keys() - {"in"}
     if counts and not follows(match, "before_year"):
         return None
-    return f"{year(match[1])} to {year(match[2])}"
+    return f"{year(match[1])} to {source(match.start(2))} {year(match[2])}"
 
 
 @YEARS.reads(rf"(1\d{{3}}|20\d\d){_NUMBER_END}")

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 
 from hts_py.text.english.dictionary import in_dictionary
 from hts_py.text.english.tables import word_list
+from hts_py.text.tracing import Edit, TracedText
 
 _TAG = re.compile(r"""</?([A-Za-z][\w:-]{0,30})(?:\s+[\w:-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s<>"']+)){0,20}\s*/?>""")
 _BLOCK_TAG = re.compile(r"(?i)p|div|h\d|li|tr|title|blockquote|hr")
 _PAUSE_TAG = re.compile(r"(?i)br|break|td|th")
-_BULLET = re.compile(r"(?:[-*+–] +(?:\[[ xX]\] +)?|[•◦▪▫‣⁃●○■□·►▶] *)")
-_ITEM_NUMBER = re.compile(r"\(?(\d{1,2}|[a-z])[.)] +(?=\S)")
-_RULED_LINE = re.compile(r"[-=*_~|:+# ]{3,}|```\w*")
+# What replaces the Markdown of a line. Headings, rows of tables and items of lists are set off by punctuation.
+_LINES = (
+    (r"^[^\S\n]+|(?<![^\S\n])[^\S\n]+$", ""),
+    (r"^(?:> ?)+(?![\d=]| \d)", ""),  # a quotation
+    (r"^(?:[-=*_~|:+# ]{3,}|```\w*)$", ","),  # a rule, or a fence around code
+    (r"^(?!# of )#{1,6} +((?:.*[^# \n])?).*", r". \1 ."),
+    (r"^(?:[-*+–] +(?:\[[ xX]\] +)?|[•◦▪▫‣⁃●○■□·►▶] *)", ", "),
+)
+# "p. 5" and "e. e. cummings" are no items.
+_ITEM_NUMBER = r"(?m)^(?![a-z]\. +(?:\d|[a-z]\.)|\(c\) \d{4})\(?(\d{1,2}|[a-z])[.)] +(?=\S)"
 # Each pattern keeps its first group.
 _INLINE = (
     r"!?\[([^\[\]\n]{0,300})\]\([^()\s]{1,2000}(?: \"[^\"\n]*\")?\)",  # a link or a picture
@@ -25,9 +33,9 @@ _INLINE = (
 )
 
 
-def without_tags(text: str) -> str:
+def without_tags(text: TracedText) -> TracedText:
     """Text without HTML, SSML or a terminal's colour codes. What only looks like a tag, such as <name>, stays."""
-    closed = {name.lower() for name in re.findall(r"</([\w:-]+)>", text)}
+    closed = {name.lower() for name in re.findall(r"</([\w:-]+)>", text.text)}
 
     def replace(tag: re.Match[str]) -> str:
         name = tag[1].lower()
@@ -35,41 +43,31 @@ def without_tags(text: str) -> str:
             return f" {tag[1]} "
         if _BLOCK_TAG.fullmatch(name):
             return "\n\n"
-        if name == "sup" and tag[0][1] != "/" and re.match(r"-?\d", text[tag.end() : tag.end() + 2]):
+        if name == "sup" and tag[0][1] != "/" and re.match(r"-?\d", tag.string[tag.end() : tag.end() + 2]):
             return "^"
         return ", " if _PAUSE_TAG.fullmatch(name) else " "
 
-    text = re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", text)
-    text = re.sub(r"(?is)<!--.{0,5000}?-->|<[?!](?:xml|doctype)[^<>]*>|<(script|style)\b.{0,20000}?</\1>", " ", text)
-    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), _TAG.sub(replace, text))
+    text = text.sub(r"\x1b\[[\d;?]*[A-Za-z]", "")
+    text = text.sub(r"(?is)<!--.{0,5000}?-->|<[?!](?:xml|doctype)[^<>]*>|<(script|style)\b.{0,20000}?</\1>", " ")
+    return text.sub(_TAG, replace).sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]))
 
 
-def _line(line: str) -> str:
-    """A line without its Markdown. Headings and items of lists are set off by punctuation."""
-    line = re.sub(r"^(?:> ?)+(?![\d=]| \d)", "", line.strip())
-    if _RULED_LINE.fullmatch(line):
-        return ","
-    if heading := re.match(r"(?!# of )#{1,6} +(.*)", line):
-        return f". {heading[1].rstrip('# ')} ."
-    if line.startswith("|") and line.endswith("|"):
-        return line.replace("|", " , ") + " ."
-    if bullet := _BULLET.match(line):
-        return f", {line[bullet.end() :]}"
-    # "p. 5" and "e. e. cummings" are no items.
-    if (item := _ITEM_NUMBER.match(line)) and not re.match(r"[a-z]\. +(?:\d|[a-z]\.)|\(c\) \d{4}", line):
-        return f", {item[1].upper()}, {line[item.end() :]}"
-    return line
+def _table_edits(text: str) -> Iterator[Edit]:
+    for row in re.finditer(r"(?m)^\|(?:.*\|)?$", text):
+        yield from ((index, index + 1, " , ") for index in range(*row.span()) if text[index] == "|")
+        yield row.end(), row.end(), " ."
 
 
-def paragraphs(text: str) -> Iterator[str]:
-    """Each paragraph as one line with single spaces, without Markdown, and with words broken by a line end mended."""
-    for paragraph in re.split(r"\n\s*\n", text):
-        paragraph = " \n".join(_line(line) for line in paragraph.split("\n"))
-        for pattern in _INLINE:
-            paragraph = re.sub(pattern, r"\1", paragraph)
-        paragraph = re.sub(r"(?<=\d) \n(?=-?\d)", ", ", paragraph)  # a column of numbers must not run together
-        paragraph = re.sub(r"\b([A-Za-z]+)- \n([a-z]+)", _mend, paragraph)
-        yield " ".join(paragraph.split())
+def without_markdown(paragraph: TracedText) -> TracedText:
+    """As one line with single spaces, and with words that a line end broke put together."""
+    for pattern, template in _LINES:
+        paragraph = paragraph.sub(f"(?m){pattern}", template)
+    paragraph = paragraph.edited(_table_edits(paragraph.text))
+    paragraph = paragraph.sub(_ITEM_NUMBER, lambda item: f", {item[1].upper()}, ")
+    for pattern in _INLINE:
+        paragraph = paragraph.sub(pattern, r"\1")
+    paragraph = paragraph.sub(r"(?<=\d)\n(?=-?\d)", ", ")  # a column of numbers must not run together
+    return paragraph.sub(r"\b([A-Za-z]+)-\n([a-z]+)", _mend).sub(r"\s\s+|[^\S ]", " ").sub(r"^ | $", "")
 
 
 def _mend(broken: re.Match[str]) -> str:

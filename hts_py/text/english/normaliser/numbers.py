@@ -18,7 +18,7 @@ from hts_py.text.english.normaliser.number_words import (
 from hts_py.text.english.normaliser.rules import (
     WORD_END,
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
@@ -28,8 +28,8 @@ from hts_py.text.english.normaliser.rules import (
 )
 from hts_py.text.english.normaliser.symbols import in_equation
 
-SAYINGS = Rules()  # tried before measures, which would take "401k" for a count
-RULES = Rules()
+SAYINGS = RuleList()  # tried before measures, which would take "401k" for a count
+RULES = RuleList()
 
 _SAYINGS = {
     "24/7": "twenty four seven", "24/7/365": "twenty four seven three sixty five", "9/11": "nine eleven",

@@ -7,18 +7,19 @@ from hts_py.text.english.normaliser.rules import (
     INNER_DOT,
     WORD_END,
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
     is_plural,
     nearby_words,
     one_of,
+    source,
     word_after,
 )
 from hts_py.text.english.tables import by_spelling, grammar_words, word_list
 
-RULES = Rules()
+RULES = RuleList()
 
 CURRENCIES = by_spelling("currencies", 5)
 UNITS = by_spelling("units", 3)
@@ -55,6 +56,14 @@ def _unit(written: str, *, plural: bool) -> str | None:
     return f"{name} {'squared' if power == '2' else 'cubed'}" if power and names[0] == "second" else shape + name
 
 
+def counted(match: Match, group: int, unit: str, *, whole: bool = False) -> str:
+    """A group's number of a unit; empty if it did not match. A `whole` number is said without its leading zeros."""
+    if not match[group]:
+        return ""
+    count = str(int(match[group])) if whole else match[group]
+    return f"{source(match.start(group))} {number(count)} {unit if count == '1' else unit + 's'}"
+
+
 def _per(written: str) -> str:
     """What follows a quantity after slashes, as in "/month" and "/100 km"."""
     said = ""
@@ -81,16 +90,19 @@ def _describes_noun(match: Match) -> bool:
     return not set(between) & grammar_words() and not re.fullmatch(r"[a-z]{3,}ed|each|left|spent|paid", following)
 
 
-def _scaled(written: str, magnitude: str | None) -> str:
-    name = (magnitude or "").strip(" -")
-    return f"{number(written)} {_MAGNITUDES.get(name, name.lower())}"
+def _size(match: Match, group: str | int) -> str:
+    """The word for a magnitude, such as the "m" of "$5m"; empty if the group did not match."""
+    name = (match[group] or "").strip(" -")
+    return name and source(match.start(group)) + _MAGNITUDES.get(name, name.lower())
 
 
-def _sum(written: str, magnitude: str | None, currency: str, *, singular: bool) -> str:
-    one, many, one_part, many_parts = CURRENCIES[currency]
+def _sum(written: str, size: str, match: Match, *, singular: bool) -> str:
+    """An amount of the match's group `currency`."""
+    one, many, one_part, many_parts = CURRENCIES[match["currency"]]
+    one, many = (source(match.start("currency")) + name for name in (one, many))
     whole, _, hundredths = written.partition(".")
-    if magnitude or len(hundredths) != 2 or not one_part:
-        return f"{_scaled(written, magnitude)} {one if singular or (written == '1' and not magnitude) else many}"
+    if size or len(hundredths) != 2 or not one_part:
+        return f"{number(written)} {size} {one if singular or (written == '1' and not size) else many}"
     said = []
     if whole.strip("0") or hundredths == "00":
         said += [cardinal(whole or "0"), one if singular or whole == "1" else many]
@@ -101,41 +113,40 @@ def _sum(written: str, magnitude: str | None, currency: str, *, singular: bool) 
 
 @RULES.reads(
     rf"(?P<currency>{_CURRENCY}) ?(?P<minus>[-−])?(?P<low>{NUMBER})(?P<low_size>{_MAGNITUDE})?"
-    rf"(?:(?:[-–]|{_TO}(?=(?P=currency))|{_TO}(?=[\d.]+ {_LARGE}))(?P=currency)?"
+    rf"(?:(?P<to>[-–]|{_TO}(?=(?P=currency))|{_TO}(?=[\d.]+ {_LARGE}))(?P=currency)?"
     rf"(?P<high>{DECIMAL})(?P<high_size>{_MAGNITUDE})?)?(?P<plus>\+(?![\d$]))?(?P<per>{_PER})"
 )
 def _money(match: Match) -> str:
-    currency, singular = match["currency"], _describes_noun(match)
-    said = _sum(match["low"], match["low_size"], currency, singular=singular)
+    singular, low_size = _describes_noun(match), _size(match, "low_size")
+    said, bare = _sum(match["low"], low_size, match, singular=singular), f"{number(match['low'])} {low_size}"
     if match["high"]:
         has_hundredths = re.search(r"\.\d\d$", match["low"]) and not match["high_size"]
-        low = said if has_hundredths else _scaled(match["low"], match["low_size"])
-        said = f"{low} to {_sum(match['high'], match['high_size'], currency, singular=singular)}"
+        high = _sum(match["high"], _size(match, "high_size"), match, singular=singular)
+        said = f"{said if has_hundredths else bare} {source(match.start('to'))} to {source(match.end('to'))} {high}"
     elif re.match(r" (?:dollars?|euros?|pounds?)\b", after(match)) and "." not in match["low"]:
-        said = _scaled(match["low"], match["low_size"])  # "$5 million dollars" names its currency twice
+        said = bare  # "$5 million dollars" names its currency twice
     return f"{'minus' if match['minus'] else ''} {said} {'plus' if match['plus'] else ''} {_per(match['per'])}"
 
 
-@RULES.reads(r"(\d{1,3}(?:\.\d{3})*),(\d\d) ?€")
+@RULES.reads(r"(\d{1,3}(?:\.\d{3})*),(\d\d) ?(?P<currency>€)")
 def _continental_money(match: Match) -> str:
-    return _sum(f"{match[1].replace('.', '')}.{match[2]}", None, "€", singular=False)
+    return _sum(f"{match[1].replace('.', '')}.{match[2]}", "", match, singular=False)
 
 
-@RULES.reads(rf"({DECIMAL})({_MAGNITUDE})? ?({_CURRENCY})(?![A-Za-z]| ?\.?\d)({_PER})")
+@RULES.reads(rf"({DECIMAL})({_MAGNITUDE})? ?(?P<currency>{_CURRENCY})(?![A-Za-z]| ?\.?\d)({_PER})")
 def _money_with_sign_last(match: Match) -> str:
-    return _sum(match[1], match[2], match[3], singular=_describes_noun(match)) + _per(match[4])
+    return _sum(match[1], _size(match, 2), match, singular=_describes_noun(match)) + _per(match[4])
 
 
 @RULES.reads(r"""(\d{1,3})° ?(\d\d?(?:\.\d+)?)['′] ?(?:(\d\d?(?:\.\d+)?)(?:["″]|''))?(?: ?([NSEW])\b)?""")
 def _angle(match: Match) -> str:
-    parts = zip(match.groups(), ("degree", "minute", "second"), strict=False)
-    said = " ".join(f"{number(count)} {unit}{'s' * (count != '1')}" for count, unit in parts if count)
-    return f"{said} {({'N': 'north', 'S': 'south', 'E': 'east', 'W': 'west'}).get(match[4], '')}"
+    said = " ".join(counted(match, group, unit) for group, unit in enumerate(("degree", "minute", "second"), 1))
+    return said + source(match.start(4)) + {"N": "north", "S": "south", "E": "east", "W": "west"}.get(match[4], "")
 
 
 @RULES.reads(rf"""(\d\d?)['′] ?(?=\d)({NUMBER})(?:["″]|''|(?![\w']))""")
 def _height(match: Match) -> str:
-    return f"{cardinal(match[1])} foot {number(match[2])}"
+    return f"{cardinal(match[1])} foot {source(match.start(2))} {number(match[2])}"
 
 
 @RULES.reads(rf"""({NUMBER})(["″]|''|['′])(?![A-Za-wyz])""")
@@ -149,8 +160,8 @@ def _feet_or_inches(match: Match) -> str | None:
 
 @RULES.reads(rf"(\d{{1,2}})h ?(\d{{1,2}})m(?: ?(\d{{1,2}})s)?{WORD_END}|(\d{{1,2}})m ?(\d{{1,2}})s{WORD_END}")
 def _duration(match: Match) -> str:
-    parts = zip(match.groups(), ("hour", "minute", "second", "minute", "second"), strict=True)
-    return " ".join(f"{cardinal(int(count))} {unit}{'s' * (int(count) != 1)}" for count, unit in parts if count)
+    units = "hour", "minute", "second", "minute", "second"
+    return " ".join(counted(match, group, unit, whole=True) for group, unit in enumerate(units, 1))
 
 
 @RULES.reads(rf"({DECIMAL})(k|K|M|B|bn|m){WORD_END}")
@@ -160,7 +171,7 @@ def _large_count(match: Match) -> str | None:
     is_sure = match[2] in ("k", "bn") or (match[2] != "m" and "." in match[1])
     if follows(match, "label") or match[0].lower() == "401k" or not (counts or is_sure):
         return None
-    return _scaled(match[1], match[2])
+    return f"{number(match[1])} {_size(match, 2)}"
 
 
 def _is_unit_here(match: Match) -> bool:
@@ -202,7 +213,7 @@ def _measure(match: Match) -> str | None:
         unit = _unit("¢", plural=plural)
     if unit is None or not _is_unit_here(match):
         return None
-    return f"{_scaled(match['count'], match['size'])} {unit} {_per(match['per'])}"
+    return f"{number(match['count'])} {_size(match, 'size')} {source(match.start('unit'))} {unit} {_per(match['per'])}"
 
 
 @RULES.reads(

@@ -5,19 +5,20 @@ import re
 from hts_py.text.english.normaliser.number_words import cardinal, ordinal, year
 from hts_py.text.english.normaliser.rules import (
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
     is_name,
     is_shouted,
+    source,
     starts_sentence,
     word_after,
     word_before,
 )
 from hts_py.text.english.tables import word_list
 
-RULES = Rules()
+RULES = RuleList()
 
 _VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _NUMERAL = re.compile("M{0,3}(?:CM|CD|D?C{0,3})(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})")
@@ -86,4 +87,4 @@ def _numeral(match: Match) -> str | None:
 
 @RULES.reads(r"WW ?(II|I|1|2)\b")
 def _world_war(match: Match) -> str:
-    return f"World War {'two' if match[1] in ('II', '2') else 'one'}"
+    return f"World War {source(match.start(1))} {'two' if match[1] in ('II', '2') else 'one'}"

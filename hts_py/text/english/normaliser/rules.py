@@ -2,24 +2,27 @@
 
 A rule is a pattern and a function. The function returns what is said, or None to leave the text to later rules.
 What is said is a string of items with spaces between them: words, the marks "," "." and "?", and letters said by
-name. A letter is a capital and a dot, as in "F. B. I.", and may take an ending, as in "U.s" and "I.'s".
+name. A letter is a capital and a dot, as in "F. B. I.", and may take an ending, as in "U.s" and "I.'s". A rule that
+matches several written words says which of them each spoken word comes from, by putting `source` before it.
 """
 
 import re
 from collections.abc import Callable, Iterable
 
 from hts_py.text.english.tables import grammar_words, word_list
+from hts_py.text.words import PRONOUNCED
 
 Match = re.Match[str]
 Reading = Callable[[Match], str | None]
 
 _REACH = 80  # characters that a rule sees on each side, so that long texts take linear time
+_WORD = rf"[A-Za-z][A-Za-z']*|{PRONOUNCED}"
 WORD_END = r"(?![^\W_]|'[A-Za-z])"
 # An abbreviation's dot, where it cannot also end the sentence.
 INNER_DOT = r"(?:\.(?= ?[a-z,;:(/-]| \d))?"
 
 
-class Rules(list[tuple[re.Pattern[str], Reading]]):
+class RuleList(list[tuple[re.Pattern[str], Reading]]):
     """The rules of one class of token, in the order in which they are tried."""
 
     def reads(self, pattern: str) -> Callable[[Reading], Reading]:
@@ -39,6 +42,14 @@ def spell(letters: str) -> str:
     return " ".join(f"{letter.upper()}." for letter in letters if letter.isalpha())
 
 
+def source(index: int) -> str:
+    """An item that is not spoken. The words after it come from the part of the match that starts at `index`.
+
+    That part runs to the next larger index that the rule names. The -1 of a group that did not match is ignored.
+    """
+    return f" @{index} " if index >= 0 else " "
+
+
 def before(match: Match) -> str:
     return match.string[max(match.start() - _REACH, 0) : match.start()]
 
@@ -49,13 +60,13 @@ def after(match: Match) -> str:
 
 def word_before(match: Match) -> str:
     """The word just before, as written; empty if punctuation stands between."""
-    found = re.search(r"([A-Za-z][A-Za-z']*)[ -]?\Z", before(match)[-30:])
+    found = re.search(rf"({_WORD})[ -]?\Z", before(match)[-30:])
     return found[1] if found else ""
 
 
 def word_after(match: Match) -> str:
     """The word just after, as written; empty if punctuation stands between."""
-    found = re.match(r" ?([A-Za-z][A-Za-z']*)", after(match))
+    found = re.match(rf" ?({_WORD})", after(match))
     return found[1] if found else ""
 
 
@@ -85,7 +96,8 @@ def is_shouted(match: Match) -> bool:
 
 
 def is_name(word: str) -> bool:
-    return word[:1].isupper() and word.lower() not in grammar_words()
+    """A word whose phones are given is most often a name."""
+    return word == PRONOUNCED or (word[:1].isupper() and word.lower() not in grammar_words())
 
 
 def is_plural(word: str) -> bool:

@@ -9,7 +9,7 @@ from hts_py.text.english.normaliser.number_words import number, ordinal
 from hts_py.text.english.normaliser.quantities import CURRENCIES
 from hts_py.text.english.normaliser.rules import (
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
@@ -20,8 +20,8 @@ from hts_py.text.english.normaliser.rules import (
 )
 from hts_py.text.english.tables import by_spelling, word_list
 
-OPERATORS = Rules()  # tried before words, since they may be letters
-RULES = Rules()
+OPERATORS = RuleList()  # tried before words, since they may be letters
+RULES = RuleList()
 
 _NAMES = {symbol: row[0] for symbol, row in by_spelling("symbols", 2).items()}
 _MONEY = "".join(sign for sign in CURRENCIES if len(sign) == 1)
@@ -90,6 +90,8 @@ def _power(match: Match) -> str:
 @OPERATORS.reads(r"[xX×](?![A-Za-z])")
 def _cross(match: Match) -> str | None:
     left, right = before(match), after(match)
+    if match[0] != "×" and left.endswith(" ") and re.match(r"(?:32|64|86|26[45])(?![\d.,]?\d)", right):
+        return None  # the name of a processor or a codec, as in "Windows 10 x64"
     if re.search(r"""\d(?:["'″′]| ?(?:[cm]?m|in|ft))? ?\Z""", left) and re.match(r" ?\.?\d", right):
         is_product = in_equation(match) or re.match(r" ?[\d.]+ is \d", right)
         return "times" if is_product else "by"

@@ -4,11 +4,11 @@ import re
 
 from hts_py.text.english.dictionary import in_dictionary
 from hts_py.text.english.normaliser.number_words import cardinal, digits, year
-from hts_py.text.english.normaliser.rules import Match, Rules, spell
+from hts_py.text.english.normaliser.rules import Match, RuleList, spell
 from hts_py.text.english.normaliser.words import CASE_RUN, is_pronounceable
 from hts_py.text.english.tables import by_spelling, grammar_words, word_list
 
-RULES = Rules()
+RULES = RuleList()
 
 _NAMES = {symbol: row[0] for symbol, row in by_spelling("symbols", 2).items()} | {
     ".": "dot", "-": "dash", "_": "underscore", ":": "colon", "?": "question mark", "#": "hash", "$": "dollar",

@@ -7,7 +7,7 @@ from hts_py.text.english.dictionary import in_dictionary
 from hts_py.text.english.normaliser.characters import GREEK
 from hts_py.text.english.normaliser.rules import (
     Match,
-    Rules,
+    RuleList,
     after,
     before,
     follows,
@@ -18,6 +18,7 @@ from hts_py.text.english.normaliser.rules import (
     word_before,
 )
 from hts_py.text.english.tables import grammar_words, word_list
+from hts_py.text.words import PRONOUNCED
 
 # The parts of "iPhone", "HTMLParser" and "CPUs".
 CASE_RUN = r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+"
@@ -149,7 +150,7 @@ def _word(match: Match, is_listed: Callable[[str], bool]) -> str:
     return _run(written, shouted=written.isupper() and is_shouted(match)) + ending
 
 
-RULES = Rules()
+RULES = RuleList()
 
 
 @RULES.reads(r"([A-Z]{1,2})&([A-Z]{1,2})('?s)?\b")
@@ -157,9 +158,19 @@ def _initials_with_and(match: Match) -> str:
     return f"{spell(match[1])} and {spell(match[2])}{match[3] or ''}"
 
 
-def listed_rules(is_listed: Callable[[str], bool]) -> Rules:
-    """For tokens of the user's lexicon that other rules would take apart, such as "mp3" and "x-ray"."""
-    rules = Rules()
+@RULES.reads(r"(?<![\w'])[A-Za-z][a-z]{1,3}(?=\d|-\d+\b(?![-.,]\w))")
+def _letters_before_number(match: Match) -> str | None:
+    """As in "utf8" and "ipv6"; but "base64" and "win32"."""
+    letters = match[0].lower()
+    is_sayable = in_dictionary(letters) or is_pronounceable(letters, strictly=False)
+    is_word = is_sayable if len(letters) > 2 else letters in word_list("two_letter_word")
+    return None if is_word else spell(letters)
+
+
+def listed_rules(is_listed: Callable[[str], bool]) -> RuleList:
+    """For words that are already pronounced, and for listed tokens that other rules would take apart, such as "mp3"."""
+    rules = RuleList()
+    rules.reads(PRONOUNCED)(lambda match: match[0])
 
     @rules.reads(r"(?<![\w-])(?=[A-Za-z]{0,30}[\d&+#-])[A-Za-z\d][A-Za-z\d&+#-]{1,60}(?![\w'])")
     def listed(match: Match) -> str | None:
@@ -168,8 +179,8 @@ def listed_rules(is_listed: Callable[[str], bool]) -> Rules:
     return rules
 
 
-def word_rules(is_listed: Callable[[str], bool]) -> Rules:
+def word_rules(is_listed: Callable[[str], bool]) -> RuleList:
     """`is_listed` says whether a word is in the user's lexicon. Such a word is never spelled."""
-    rules = Rules(RULES)
+    rules = RuleList(RULES)
     rules.reads(rf"({_LETTERS})((?:'{_LETTERS})*)")(lambda match: _word(match, is_listed))
     return rules
