@@ -40,8 +40,8 @@ class BlockSource(Source):
             first, last = max(start - margin, 0), min(end + margin, len(frames.f0))
             noise = np.concatenate([noise, random.standard_normal((last - drawn) * shift)])[(first - last) * shift :]
             span, drawn = slice(first, last), last
-            own = {name: values[span] for name, values in features.items()}
-            block = replace(frames, f0=frames.f0[span], mel_cepstra=frames.mel_cepstra[span], features=own)
+            in_block = {name: values[span] for name, values in features.items()}
+            block = replace(frames, f0=frames.f0[span], mel_cepstra=frames.mel_cepstra[span], features=in_block)
             yield self.mix(block, learned, noise)[(start - first) * shift : (end - first) * shift]
 
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:

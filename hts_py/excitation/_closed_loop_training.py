@@ -60,7 +60,7 @@ class Filters:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class LoopSchedule:
     voiced_order: int
     unvoiced_order: int
     iterations: int
@@ -160,7 +160,7 @@ class Loop:
     training: list[Pulses]
     held_out: list[Pulses]
     states: int
-    schedule: Schedule
+    schedule: LoopSchedule
     map: MapFunction
 
     def __post_init__(self) -> None:

@@ -63,7 +63,10 @@ def band_gains(wanted: Array, given: Array, sample_rate: int) -> Array:
 
 @dataclass(frozen=True)
 class LevelledSource(BlockSource):
-    level_by_band: bool = setting(True, "Level the pulses in bands of 500 Hz. False: by one gain for all frequencies.")
+    level_by_band: bool = setting(
+        True,
+        "Scale the pulses to the envelope's power in each band of 500 Hz. False: use one gain for all frequencies.",
+    )
 
     def reach(self, frames: Frames, learned: Learned) -> int:
         """That of the levelling."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from hts_py.dsp import world
 from hts_py.dsp.filters import filter_frames
+from hts_py.dsp.framing import Grid
 from hts_py.excitation._blocks import BlockSource
 from hts_py.excitation._pulses import pulses_for
 from hts_py.excitation.base import Frames, Learned, fill_gaps
@@ -38,7 +39,7 @@ def band_filters(learned: Learned, sample_rate: int) -> Array:
     return learned[FILTERS] if FILTERS in learned else standard_filters(sample_rate)
 
 
-def noise_weights(aperiodicity: Array) -> Array:
+def _noise_weights(aperiodicity: Array) -> Array:
     return 10 ** (np.minimum(aperiodicity, 0) / 10)
 
 
@@ -57,6 +58,9 @@ class BandAperiodicity(BlockSource):
             bands = 10 * np.log10(np.add.reduceat(shares, bins[:-1], axis=1) / np.diff(bins))
         return {BAP: fill_gaps(bands, known, len(frames.f0))}
 
+    def low_passes(self, means: Array, learned: Learned, grid: Grid) -> Array:
+        return (1 - _noise_weights(means)) @ band_filters(learned, grid.sample_rate)
+
     def _filters(self, frames: Frames, learned: Learned) -> Array:
         filters = band_filters(learned, frames.grid.sample_rate)
         fitting = len(filters) == frames.features[BAP].shape[1]  # or it was analysed in the standard bands
@@ -66,7 +70,7 @@ class BandAperiodicity(BlockSource):
         return self._filters(frames, learned).shape[1] // 2
 
     def mix(self, frames: Frames, learned: Learned, noise: Array) -> Array:
-        grid, weights, filters = frames.grid, noise_weights(frames.features[BAP]), self._filters(frames, learned)
+        grid, weights, filters = frames.grid, _noise_weights(frames.features[BAP]), self._filters(frames, learned)
         pulses, voiced = pulses_for(replace(frames, zero_mean_pulses=False)), frames.voiced_samples
         periodic = filter_frames(pulses, (1 - weights) @ filters, shift=grid.shift)
         return periodic + filter_frames(noise * voiced, weights @ filters, shift=grid.shift) + noise * ~voiced

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from hts_py import plugins
 from hts_py.dsp.framing import Grid
 from hts_py.hmm.trees import Forest
 from hts_py.text.questions import Question
@@ -68,6 +69,8 @@ class Source(ABC):
 
     # What an .htsvoice would lose, if it cannot hold this source.
     htsvoice_loss: ClassVar[str] = ""
+    # Or what an .htsvoice holds in its place, if `low_passes` gives something close enough.
+    htsvoice_substitute: ClassVar[str] = ""
     # The names of the features that `analyse` returns. Each becomes a context-clustered HMM stream.
     streams: ClassVar[tuple[str, ...]] = ()
     # Whether they are the same in every frame of every utterance, so that one utterance is enough to learn them.
@@ -75,7 +78,10 @@ class Source(ABC):
 
     @property
     def name(self) -> str:
-        return type(self).__module__.rpartition(".")[2]
+        """That of its file here, or of the plugin that offers it."""
+        package, _, module = type(self).__module__.rpartition(".")
+        offering = (plugin.name for plugin in plugins.loaded() if plugin.get("SOURCE") is type(self))
+        return module if package == __package__ else next(offering, module)
 
     def analyse(self, samples: Array, frames: Frames) -> dict[str, Array]:
         """This source's own features, each (frames, size) and free of NaN."""
@@ -83,6 +89,13 @@ class Source(ABC):
 
     def train(self, material: Material) -> Learned:
         return {}
+
+    def low_passes(self, means: Array, learned: Learned, grid: Grid) -> Array | None:
+        """For an .htsvoice: a filter (states, taps) for each of these means (states, size) of the first stream.
+
+        hts_engine sends the pulses through it, and gives the rest of the band to noise. None if no filter is close.
+        """
+        return None
 
     @abstractmethod
     def excite(self, frames: Frames, learned: Learned, random: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spect
 from hts_py.dsp.framing import next_power_of_two
 from hts_py.dsp.mlsa import inverse_mlsa_filter
 from hts_py.errors import require
-from hts_py.excitation._closed_loop_training import Loop, Pulses, Schedule
+from hts_py.excitation._closed_loop_training import Loop, LoopSchedule, Pulses
 from hts_py.excitation._levelling import LevelledSource
 from hts_py.excitation.base import HISTORY, Example, Frames, Learned, Material, setting
 from hts_py.hmm.gaussians import sum_by_group
@@ -29,6 +29,8 @@ _SHAPE = slice(1, 13)  # the mel-cepstra by which frames without labels find the
 _SPIKE_SAMPLE = 40  # recordings of each speaker
 _TRIAL_SAMPLE = 24  # recordings on which both kinds of marks are tried
 _STATES = "filter_states"
+_LOW_BAND_PULSE = "low_band_pulse"  # among what is learned: the taps whose phase the pulses have under the cutoff
+_LOW_BAND_REACH = 0.004  # seconds to each side of the pulse; less than a period of most voices
 
 
 def _response_taps(learned: Learned) -> int:
@@ -100,25 +102,50 @@ def _back_off(counts: Array, least: int) -> Array:
     return table
 
 
+def _mean_voiced_filter(voiced: Array, table: Array) -> Array:
+    return voiced[np.unique(table[1::2])].mean(axis=0)
+
+
+def _low_band_pulse(voiced: Array, table: Array, sample_rate: int) -> Array:
+    """The voiced states' mean filter, tapered so that its phase is smooth across frequency.
+
+    Training says nothing of the phase under F0 or between a steady voice's harmonics, so it jumps about there. At
+    unit gain those jumps would ring for tens of milliseconds on both sides of each pulse.
+    """
+    lags = (np.arange(voiced.shape[1]) - voiced.shape[1] // 2) / (_LOW_BAND_REACH * sample_rate)
+    return _mean_voiced_filter(voiced, table) * np.cos(np.pi / 2 * lags.clip(-1, 1)) ** 2
+
+
 @dataclass(frozen=True)
 class ClosedLoop(LevelledSource):
     htsvoice_loss = "its trained excitation filters"
 
-    voiced_order: int = setting(512, "M at 16 kHz. It scales with the sample rate.")
-    unvoiced_order: int = setting(256, "L, likewise.")
-    states: Literal["leaves", "phones", "voicing"] = setting("leaves", "What has filters of its own.")
+    voiced_order: int = setting(
+        512, "The order of the voiced filters (the paper's M) at 16 kHz. It scales with the sample rate."
+    )
+    unvoiced_order: int = setting(
+        256, "The order of the unvoiced filters (the paper's L) at 16 kHz. It scales likewise."
+    )
+    states: Literal["leaves", "phones", "voicing"] = setting(
+        "leaves",
+        "What gets its own filters: each leaf of a phonetic tree, each phone, or only voiced and unvoiced speech.",
+    )
     leaves: int = setting(150, "The most leaves in all the phonetic trees.")
     min_frames: int = setting(200, "States with fewer frames share filters.")
     autocorrelation: Literal["frames", "segments"] = setting(
-        "frames", "What counts alike: frames (eq. 33) or segments (eq. 34)."
+        "frames", "Whether autocorrelations are averaged over frames (eq. 33) or over segments (eq. 34)."
     )
     marks: Literal["auto", "peaks", "phase"] = setting(
-        "auto", "Pulses start at the residual's peaks, or at one phase of each period; `auto` tries both."
+        "auto",
+        "Where the pulses are first placed: at the residual's peaks, or at a fixed phase of each period. `auto` tries"
+        " both.",
     )
-    iterations: int = setting(6, "At most.")
-    tolerance: float = setting(0.002, "Stop when the voiced filters change by this share of their energy.")
+    iterations: int = setting(6, "The most iterations of training.")
+    tolerance: float = setting(0.002, "Stop when the voiced filters change by less than this share of their energy.")
     pulse_reach_ms: float = setting(0.25, "How far a pulse may move in one iteration.")
-    noise_high_pass_hz: float = setting(2000.0, "Voiced frames have no noise below this. 0 is the report's synthesis.")
+    noise_high_pass_hz: float = setting(
+        2000.0, "Voiced frames have no noise below this frequency. 0 gives the paper's synthesis."
+    )
 
     def __post_init__(self) -> None:
         require(
@@ -150,8 +177,8 @@ class ClosedLoop(LevelledSource):
             return self._train(material, spikes, snap=self.marks == "peaks")
         # A voice with sharp closures shows where they are. In a breathy one the highest peak is noise.
         numbers = sample(range(len(material.training)), _TRIAL_SAMPLE)
-        few, own = Material([material.training[n] for n in numbers]), [spikes[n] for n in numbers]
-        at_phase, at_peaks = (self._train(few, own, snap=snap)[HISTORY][-1][0] for snap in (False, True))
+        few, their_spikes = Material([material.training[n] for n in numbers]), [spikes[n] for n in numbers]
+        at_phase, at_peaks = (self._train(few, their_spikes, snap=snap)[HISTORY][-1][0] for snap in (False, True))
         log.info("closed loop: marks at one phase reach %.4f a sample, and at the peaks %.4f", at_phase, at_peaks)
         return self._train(material, spikes, snap=at_peaks > at_phase)
 
@@ -171,15 +198,17 @@ class ClosedLoop(LevelledSource):
         counts = np.bincount(np.concatenate([found.frame_states for found in pulses[:count]]), minlength=2 * units)
         table = np.unique(_back_off(counts, self.min_frames), return_inverse=True)[1]
         pulses = [replace(found, frame_states=table[found.frame_states]) for found in pulses]
-        scale = material.training[0]()[1].grid.sample_rate / 16000
+        sample_rate = material.training[0]()[1].grid.sample_rate
+        scale = sample_rate / 16000
         orders = 2 * round(self.voiced_order * scale / 2), round(self.unvoiced_order * scale)
         reach = round(16 * self.pulse_reach_ms * scale)
-        schedule = Schedule(*orders, self.iterations, self.tolerance, reach, self.autocorrelation == "segments")
+        schedule = LoopSchedule(*orders, self.iterations, self.tolerance, reach, self.autocorrelation == "segments")
         loop = Loop(kept, pulses[:count], pulses[count:], int(table.max()) + 1, schedule, material.map)
         filters = loop.run()
         filters.voiced[~filters.voiced.any(axis=1), orders[0] // 2] = 1  # a state that saw no pulses passes them on
         sums = np.sum(shapes[:count], axis=0)
         centres = np.where(sums[:, :1] > 0, sums[:, 1:] / np.maximum(sums[:, :1], 1), 1e3)
+        learned[_LOW_BAND_PULSE] = _low_band_pulse(filters.voiced, table, sample_rate)
         return learned | asdict(filters) | {"table": table, "shapes": centres, HISTORY: loop.history}
 
     def _responses(self, learned: Learned, states: Array, sample_rate: int) -> tuple[Array, Array]:
@@ -193,7 +222,9 @@ class ClosedLoop(LevelledSource):
             # The unvoiced filter also holds what the voiced one failed to fit. Below the cutoff the pulses take over
             # all the power, with the states' average phase: a phase that jumped between states would be rough too.
             low = low_pass_response(self.noise_high_pass_hz, sample_rate, size // 2 + 1) ** 2 * (states % 2)[:, None]
-            average = np.fft.rfft(voiced[np.unique(learned["table"][1::2])].mean(axis=0), size) * centring
+            # Older voices hold no tapered pulse, and keep their sound.
+            shape = learned.get(_LOW_BAND_PULSE, _mean_voiced_filter(voiced, learned["table"]))
+            average = np.fft.rfft(shape, size) * centring
             pulse, noise = pulse * (1 - low) + low * average / (np.abs(average) + 1e-6), noise * np.sqrt(1 - low)
         return taps_from_spectra(pulse), taps_from_spectra(noise)
 

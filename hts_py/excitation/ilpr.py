@@ -12,7 +12,7 @@ import numpy as np
 from hts_py.dsp.epochs import excitation_strength
 from hts_py.dsp.filters import filter_frames, low_pass_response, taps_from_spectra
 from hts_py.dsp.framing import Grid, frame, periodogram
-from hts_py.dsp.linear_prediction import vocal_tract_filters
+from hts_py.dsp.linear_prediction import integrated_residual, vocal_tract_filters
 from hts_py.dsp.warping import log_amplitude, warped_frequencies
 from hts_py.errors import require
 from hts_py.excitation._levelling import LevelledSource, envelope_power, envelope_taps, harmonic_comb
@@ -26,27 +26,20 @@ _TRIANGLE_HALF_WIDTH = 0.35  # periods
 _LARGEST_CORRECTION = 2.5  # nepers
 
 
-def integrated_residual(samples: Array, grid: Grid) -> Array:
-    """Eq. 1: the speech as it is, through inverse filters that were fitted to it after pre-emphasis."""
-    power = periodogram(frame(samples, round(0.025 * grid.sample_rate), grid.shift))
-    filters = vocal_tract_filters(power + 0.01, grid.sample_rate)
-    order = filters.shape[1] - 1
-    history = np.lib.stride_tricks.sliding_window_view(np.pad(samples, (order, 0)), order + 1)
-    return np.einsum("tnk,tk->tn", history.reshape(len(filters), grid.shift, -1), filters[:, ::-1]).ravel()
-
-
 @dataclass(frozen=True)
 class IntegratedResidual(LevelledSource):
     htsvoice_loss = "its residual and excitation-strength streams"
     streams = (RESIDUAL, STRENGTH)
 
-    coefficients: int = setting(20, "Residual mel-cepstra.")
+    coefficients: int = setting(20, "The number of mel-cepstral coefficients that describe the residual.")
     max_voiced_hz: float = setting(4000.0, "The top of the harmonic band.")
     harmonics: Literal["band", "peak"] = setting(
-        "band", "A harmonic's power: the mean over a band one F0 wide, or one bin, which adds a false tilt."
+        "band",
+        "How a harmonic's power is measured: as the mean over a band one F0 wide, or at one FFT bin, which adds a "
+        "false tilt.",
     )
     strength: Literal["scale", "shape"] = setting(
-        "scale", "The strength of excitation scales the noise, as in the paper, or only sharpens its bursts."
+        "scale", "Whether the strength of excitation scales the noise, as in the paper, or only sharpens its bursts."
     )
 
     def __post_init__(self) -> None:

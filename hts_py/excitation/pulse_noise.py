@@ -17,11 +17,13 @@ LOW_PASS = "low_pass"
 class PulseNoise(LevelledSource):
     """If the voice has hts_engine's low-pass stream, voiced frames are pulses in its pass band and noise above."""
 
-    levelled: bool = setting(False, "Give the pulses the envelope's power, as the richer sources do.")
+    levelled: bool = setting(
+        False, "Scale the pulses to the envelope's power, as `aperiodic`, `ilpr` and `closed_loop` do."
+    )
 
     @property
     def htsvoice_loss(self) -> str:  # type: ignore[override]
-        return "its levelled pulses" * self.levelled
+        return "its levelled pulses" if self.levelled else ""
 
     def reach(self, frames: Frames, learned: Learned) -> int:
         taps = frames.features[LOW_PASS].shape[1] if LOW_PASS in frames.features else 0

@@ -17,7 +17,7 @@ class TwoBand(PulseNoise):
     streams = (LOW_PASS,)
     constant_streams = True
 
-    cutoff_hz: float = setting(4000.0, "Where pulses give way to noise.")
+    cutoff_hz: float = setting(4000.0, "Voiced frames have pulses below this frequency, and noise above it.")
     filter_ms: float = setting(4.0, "The length of the low-pass filter.")
 
     def __post_init__(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from hts_py.adaptation.adapter import Method, adapt_stream
+from hts_py.adaptation.adapter import AdaptationMethod, adapt_stream
 from hts_py.adaptation.observed import Observed
 from hts_py.config.sources import make_source
 from hts_py.corpus.audio import Recording, read_audio
@@ -16,9 +16,9 @@ from hts_py.hmm.training.schedule import cluster, make_estimators
 from hts_py.hmm.training.statistics import segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.stages.context import Context
-from hts_py.stages.records.base import Base
+from hts_py.stages.records.base import BaseSource
 from hts_py.stages.records.corpus import Prepared
-from hts_py.stages.records.features import FeatureStore
+from hts_py.stages.records.features import SOURCE_FEATURES, FeatureStore
 from hts_py.stages.records.files import save_result
 from hts_py.stages.records.models import load_model
 from hts_py.stages.records.segmentation import Segment, Segmentation, all_contexts, as_alignment
@@ -65,19 +65,19 @@ def _tied_streams(
 
 
 def _adapted_streams(
-    context: Context, segments: Sequence[Segment], store: FeatureStore, streams: list[Stream]
+    context: Context, model: AcousticModel, segments: Sequence[Segment], store: FeatureStore, streams: list[Stream]
 ) -> list[TiedStream]:
     """Empty unless there is a base with just these streams."""
-    base = Base.load(context.inputs["base"]) if "base" in context.inputs else None
-    if not base or base.source != context.config.excitation.model:
+    base = BaseSource.load(context.inputs["base_source"]) if "base_source" in context.inputs else None
+    if not base or base.name != context.config.excitation.model or [tied.stream for tied in base.streams] != streams:
         return []
-    if [tied.stream for tied in base.source_streams.values()] != streams:
-        return []
-    answers, alignment = base.model.answer(all_contexts(segments)).to_questions, as_alignment(segments, store)
-    method = Method(context.config.adapt.transform, context.config.adapt.map)
+    answers, alignment = model.answer(all_contexts(segments)).to_questions, as_alignment(segments, store)
+    method = AdaptationMethod(context.config.adapt.transform, context.config.adapt.map)
     return [
-        adapt_stream(tied, Observed.of(tied.stream, tied.forest.leaves(answers), alignment), method.priors(name))
-        for name, tied in base.source_streams.items()
+        adapt_stream(
+            tied, Observed.of(tied.stream, tied.forest.leaves(answers), alignment), method.priors(tied.stream.name)
+        )
+        for tied in base.streams
     ]
 
 
@@ -85,8 +85,9 @@ def run(context: Context) -> None:
     settings, source = context.config.excitation, make_source(context.config.excitation)
     utterances, store = Prepared.load(context.inputs["corpus"]).utterances, FeatureStore(context.inputs["features"])
     model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
+    recorded = FeatureStore(context.inputs["recorded"])
     training, held_out = (
-        [_Example(store, utterances[s.utterance].recording, utterances[s.utterance].speaker, s) for s in part]
+        [_Example(recorded, utterances[s.utterance].recording, utterances[s.utterance].speaker, s) for s in part]
         for part in (segmentation.training, segmentation.test)
     )
 
@@ -102,13 +103,16 @@ def run(context: Context) -> None:
     tied = []
     if source.streams:
         examples = training[:1] if source.constant_streams else training
-        own = keep(context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), examples))
+        folder = context.temporary() if source.constant_streams else context.folder / SOURCE_FEATURES
+        folder.mkdir(exist_ok=True)
+        analysed = context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), examples)
+        source_features = FeatureStore.write(folder, analysed, store.analysis)
         windows = ((1.0,),) if source.constant_streams else tuple(map(tuple, settings.windows))
-        streams = [Stream(name, own.sizes[name], windows, weight=0) for name in source.streams]
+        streams = [Stream(name, source_features.sizes[name], windows, weight=0) for name in source.streams]
         segments = [replace(example.segment.trimmed(), utterance=index) for index, example in enumerate(examples)]
         stopping = Stopping(settings.mdl_factor, settings.min_occupancy)
-        tied = [] if source.constant_streams else _adapted_streams(context, segments, own, streams)
-        tied = tied or _tied_streams(context, model, segments, own, streams, stopping)
+        tied = [] if source.constant_streams else _adapted_streams(context, model, segments, source_features, streams)
+        tied = tied or _tied_streams(context, model, segments, source_features, streams, stopping)
     speakers = [example.speaker for example in (*training, *held_out)]
     learned = source.train(Material(training, held_out, context.map, keep, grow_trees, speakers))
     save_result(context.folder, "source", {"streams": [asdict(stream) for stream in tied], "learned": learned})

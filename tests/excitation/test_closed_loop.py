@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.linalg import toeplitz
@@ -8,8 +10,8 @@ from hts_py.dsp.framing import Grid
 from hts_py.excitation._closed_loop_training import (
     Filters,
     Loop,
+    LoopSchedule,
     Pulses,
-    Schedule,
     mean_spectra,
     normal_equations,
     toeplitz_rows,
@@ -67,7 +69,7 @@ def test_recovers_known_filters_and_pulses(random):
         moved = positions + random.choice([-1, 0, 0, 0, 1], 85)
         start.append(Pulses(**vars(true) | {"positions": moved, "amplitudes": np.ones(85, np.float32)}))
         truth.append(true)
-    loop = Loop(residuals, start[:10], start[10:], 2, Schedule(32, 8, 12, 1e-7, 3, False), map)
+    loop = Loop(residuals, start[:10], start[10:], 2, LoopSchedule(32, 8, 12, 1e-7, 3, False), map)
     filters = loop.run()
 
     np.testing.assert_allclose(filters.voiced, voiced, atol=0.2, rtol=0.05)
@@ -118,6 +120,18 @@ def test_synthesis_has_the_planted_pulse_shape_and_noise(high_pass, random):
     frequencies, power = welch((periods - mean).ravel(), 16000, scaling="density")
     low, high = (np.sqrt(8000 * power[(frequencies > a) & (frequencies < a + 1000)].mean()) for a in (300, 5000))
     assert high == pytest.approx(0.3, rel=0.1) and low == pytest.approx(0 if high_pass else 0.3, abs=0.04)
+
+
+def test_pulses_do_not_ring_before_and_after_a_voiced_run(speech):
+    vocoder = Vocoder(Analysis(GRID, 400, 34, (125.0, 320.0), envelope="continuous"))
+    example = vocoder.whole_frames(speech), vocoder.frames(vocoder.analyse(speech))
+    source = ClosedLoop(iterations=1, marks="phase", min_frames=20)
+    learned = source.train(Material([lambda: example]))
+    frames = Frames(GRID, np.repeat([0.0, 180.0, 0.0], [10, 4, 10]), np.zeros((24, 13)), {})
+    frames = replace(frames, features=source.survey(frames, learned))
+    pulses = source.mix(frames, learned, noise=np.zeros(24 * GRID.shift)).reshape(24, -1)
+    energy = np.square(pulses).sum(axis=1)
+    assert (energy[:7].sum() + energy[17:].sum()) / energy.sum() < 0.003
 
 
 def test_polarity_belongs_to_the_speaker(random):

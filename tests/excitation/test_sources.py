@@ -6,6 +6,7 @@ import soundfile
 from helpers import invoke, median_f0
 from scipy.signal import welch
 
+from hts_py.config import shipped
 from hts_py.config.layering import load_config
 from hts_py.corpus.audio import Recording, resample
 from hts_py.dsp.framing import Grid
@@ -48,9 +49,8 @@ def test_mixed_sources_are_harmonic_below_and_noisy_above(name, random):
 def test_copy_synthesis_keeps_level_and_pitch_and_survives_silence(name, rate, speech, tmp_path, random):
     samples = resample(speech[3000:19000], 16000, rate)
     soundfile.write(tmp_path / "in.wav", samples / 32768, rate)
-    vocoder = vocoder_for(
-        load_config(None, overrides=[("excitation.model", name)]), [Recording(str(tmp_path / "in.wav"))]
-    )
+    config = load_config(None, [name] if name in shipped.systems() else [], [("excitation.model", name)])
+    vocoder = vocoder_for(config, [Recording(str(tmp_path / "in.wav"))])
     copy = vocoder.copy(samples) * 32768
     assert len(copy) == len(samples)
     assert abs(20 * np.log10(copy.std() / samples.std())) < 4.5
