@@ -1,33 +1,43 @@
-"""How many words of sentences.txt a recogniser gets wrong, for each voice named.
+"""How many words of sentences.txt Whisper gets wrong, for each voice named.
 
 The sentences are for choosing settings. A model wrote them, short and hard to guess, and they are in no corpus or test
-set. Needs the recognition extra: tools/install.sh recognition
+set. Needs the whisper extra: tools/install.sh whisper
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
-import soxr
-from joblib import Parallel, delayed
+import soundfile
 
-from hts_py import load_voice
-from hts_py.evaluation.audio import RATE
-from hts_py.evaluation.audio.words import word_errors
+from hts_py import InputError, load_voice
+from hts_py.engine.parallel import ParallelMap
+from hts_py.evaluation.audio.whisper import Whisper
+from hts_py.evaluation.extras import WHISPER_MODEL, missing_extra
+from hts_py.stages.evaluate.audio_files import Sentence
+from hts_py.stages.evaluate.joined_files import joined_scores
 
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
 
 
-def measure(path: str) -> np.ndarray:
+def measure(path: str, whisper: Whisper) -> np.ndarray:
     """(sentences, 2): mistakes and words."""
     voice = load_voice(path)
-    errors = [word_errors(text, soxr.resample(voice.say(text), voice.sample_rate, RATE)) for text in SENTENCES]
-    return np.array([(mean.total, mean.count) for mean in errors])
+    with tempfile.TemporaryDirectory() as folder:
+        spoken = [Sentence(Path(folder, f"{number:03d}.wav"), text=text) for number, text in enumerate(SENTENCES)]
+        for sentence in spoken:
+            soundfile.write(sentence.audio, voice.say(sentence.text), voice.sample_rate)
+        scores = joined_scores(spoken, whisper, None, ParallelMap(None))
+    return np.array([(score["whisper_wer"].total, score["whisper_wer"].count) for score in scores])
 
 
 def main(paths: list[str]) -> None:
+    if missing := missing_extra("whisper"):
+        sys.exit(f"This benchmark {missing}")
+    whisper = Whisper.find(WHISPER_MODEL, "WHISPER_MODEL", "en")
     draws = np.random.default_rng(0).integers(len(SENTENCES), size=(2000, len(SENTENCES)))
-    results = Parallel(-1)(delayed(measure)(path) for path in paths)
+    results = [measure(path, whisper) for path in paths]
     for path, counts in zip(paths, results, strict=True):
         errors, words = counts.T
         gaps = 100 * (errors - results[0][:, 0])[draws].sum(axis=1) / words[draws].sum(axis=1)
@@ -38,4 +48,7 @@ def main(paths: list[str]) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(f"Usage: {sys.argv[0]} VOICE...")
-    main(sys.argv[1:])
+    try:
+        main(sys.argv[1:])
+    except InputError as error:
+        sys.exit(str(error))

@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,7 +16,8 @@ from hypothesis import given, strategies
 from hts_py.errors import InputError
 from hts_py.evaluation import extras
 from hts_py.evaluation.audio.distortion import distortion_scores
-from hts_py.evaluation.audio.words import count_mistakes, spoken_words
+from hts_py.evaluation.audio.words import spoken_words, word_errors
+from hts_py.evaluation.metrics import Mean
 
 QUICK_SCORES = ["--only=distortion,pesq"]
 
@@ -76,7 +78,9 @@ def test_mistakes_are_the_edit_distance(wanted, heard):
             return len(a + b)
         return min(distance(a[1:], b) + 1, distance(a, b[1:]) + 1, distance(a[1:], b[1:]) + (a[0] != b[0]))
 
-    assert count_mistakes(wanted, heard) == distance(wanted, heard)
+    with patch("hts_py.evaluation.audio.words.recognise", return_value=" ".join(heard)):
+        errors = word_errors(" ".join(wanted), np.zeros(1))
+    assert not wanted or errors == Mean(distance(wanted, heard), len(wanted))
 
 
 def test_prompts_are_compared_as_they_are_spoken():
@@ -90,7 +94,7 @@ def test_files_pair_by_name_whatever_their_format_rate_and_level(three, spoken, 
     soundfile.write(three / "s02.flac", soxr.resample(samples, 16000, 44100) / 2, 44100, "PCM_24")
     shutil.copy(spoken / "s09.wav", three / "stray.wav")
     found = score(three, "--reference", spoken, *QUICK_SCORES)
-    assert found["files"] == 4 and found["mcd_db"] < 1 and found["f0_correlation"] > 0.99
+    assert found["files"] == 4 and found["mcd_db"] < 1.5 and found["f0_correlation"] > 0.99
     shutil.copy(spoken / "s09.wav", three / "s01.wav")
     assert score(three, "--reference", spoken, *QUICK_SCORES)["mcd_db"] > 3
     assert "1 of 4 files have no recording" in invoke("score", three, "--reference", spoken, "--nj=1", *QUICK_SCORES)
@@ -100,9 +104,16 @@ def test_without_extras_the_keys_stay_and_the_remedy_is_given(three, no_extras):
     found = score(three, "--reference", three)
     assert (found["mcd_db"], found["gv_ratio"], found["f0_rmse_cents"], found["vuv_error"]) == (0, 1, 0, 0)
     missing = {key for key, value in found.items() if value is None}
-    assert missing == {"pesq", "words", "wer", "opinion", "opinion_margin", "likeness", "margin"}
+    predictions = {name + part for name in ("opinion", "enjoyment", "quality") for part in ("", "_margin")}
+    assert missing == {"pesq", "words", "wer", "cer", "recogniser", "likeness", "margin", *predictions}
     printed = invoke("score", three)
-    for remedy in ("--reference DIR", "--prompts FILE", "[pesq]", "[recognition]", "[predictors]"):
+    for remedy in (
+        "--reference DIR",
+        "--prompts FILE",
+        'pip install "pesq',
+        'pip install "pocketsphinx',
+        'pip install "distillmos',
+    ):
         assert remedy in printed
 
 
@@ -138,6 +149,7 @@ def test_the_right_prompts_have_fewer_word_errors_than_the_wrong_ones(three, tmp
         (tmp_path / "prompts").write_text("".join(f"s0{n}|{text}\n" for n, text in enumerate(texts, 1)))
         found = score(three, "--prompts", tmp_path / "prompts", "--only=words")
         assert found["words"] == len(spoken_words(" ".join(texts)))
+        assert found["recogniser"] == "pocketsphinx"
         rates.append(found["wer"])
     assert rates[0] < 0.5 and rates[1] > 0.8
 

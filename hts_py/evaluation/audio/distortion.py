@@ -12,18 +12,17 @@ from hts_py.dsp.framing import FULL_SCALE
 from hts_py.dsp.pitch import rapt
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.evaluation.audio import RATE
-from hts_py.evaluation.metrics import Mean, mel_cepstral_distortion, voicing_error
+from hts_py.evaluation.metrics import Mean, correlation, mel_cepstral_distortion, voicing_error
 from hts_py.types import Array
 
 _SHIFT, _ORDER, _ALPHA = 80, 24, 0.42
 _F0_RANGE = (60, 400)
 _SPEECH_RANGE_DB = 40.0  # frames further than this below the loudest are silence
 _LARGEST_CENTS = 700.0  # a larger error is usually the tracker's octave jump, and would swamp all the others
-_FEWEST_VOICED = 10  # frames, for a correlation
 
 
 @dataclass(frozen=True)
-class _Tracks:
+class _Analysed:
     """An utterance from its first frame of speech to its last."""
 
     cepstra: Array  # (frames, order + 1)
@@ -31,7 +30,7 @@ class _Tracks:
     speech: Array  # False in pauses
 
 
-def _tracks(samples: Array) -> _Tracks:
+def _tracks(samples: Array) -> _Analysed:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # older releases import the deprecated pkg_resources
         import pyworld
@@ -45,22 +44,15 @@ def _tracks(samples: Array) -> _Tracks:
     energy = power.sum(axis=1)
     speech = energy > energy.max() * 10 ** (-_SPEECH_RANGE_DB / 10)
     first, last = np.flatnonzero(speech)[[0, -1]]
-    return _Tracks(*(track[first : last + 1] for track in (cepstra, f0, speech)))
+    return _Analysed(*(track[first : last + 1] for track in (cepstra, f0, speech)))
 
 
-def _variance_ratio(recorded: _Tracks, made: _Tracks) -> Mean:
+def _variance_ratio(recorded: _Analysed, made: _Analysed) -> Mean:
     """The geometric mean over coefficients, without c0."""
     if min(recorded.speech.sum(), made.speech.sum()) < 2:
         return Mean.of([])
     wanted, got = (np.log(tracks.cepstra[tracks.speech, 1:].var(axis=0) + 1e-20) for tracks in (recorded, made))
     return Mean(float(np.mean(got - wanted)), 1, geometric=True)
-
-
-def _correlation(first: Array, second: Array) -> Mean:
-    """Pearson's, weighted by its frames when sentences are pooled. Empty where it is undefined."""
-    if len(first) < _FEWEST_VOICED or not (np.ptp(first) and np.ptp(second)):
-        return Mean.of([])
-    return Mean(float(np.corrcoef(first, second)[0, 1]) * len(first), len(first))
 
 
 def distortion_scores(recording: Array, synthesis: Array) -> dict[str, Mean]:
@@ -79,6 +71,6 @@ def distortion_scores(recording: Array, synthesis: Array) -> dict[str, Mean]:
         "mcd_db": mel_cepstral_distortion(recorded.cepstra[recorded_frames], made.cepstra[made_frames]),
         "gv_ratio": _variance_ratio(recorded, made),
         "f0_rmse_cents": Mean.of(np.minimum(np.abs(made_cents - recorded_cents), _LARGEST_CENTS), root=True),
-        "f0_correlation": _correlation(recorded_cents, made_cents),
+        "f0_correlation": correlation(recorded_cents, made_cents),
         "vuv_error": voicing_error(*f0),
     }

@@ -15,7 +15,7 @@ from hts_py.evaluation.audio import RATE
 from hts_py.types import Array
 
 _SILENCE_DB, _MARGIN = 35, RATE // 10
-_LEVEL, _NOISE = 0.05, 3e-5  # RMS, where full scale is 1
+_LEVEL, NOISE_FLOOR = 0.05, 3e-5  # RMS, where full scale is 1
 
 
 @contextmanager
@@ -52,12 +52,12 @@ def _speaker_encoder() -> Any:
 
 
 def standardise(samples: Array) -> Array:
-    """Both networks respond to level, to silence at the ends and to digital zeros, so make those the same for all."""
+    """The networks respond to level, to silence at the ends and to digital zeros, so make those the same for all."""
     from librosa.effects import trim
 
     _, (first, last) = trim(samples / np.abs(samples).max(), top_db=_SILENCE_DB, frame_length=400, hop_length=80)
     speech = samples[max(first - _MARGIN, 0) : last + _MARGIN]
-    floor = _NOISE * np.random.default_rng(0).standard_normal(len(speech))
+    floor = NOISE_FLOOR * np.random.default_rng(0).standard_normal(len(speech))
     return (_LEVEL * speech / speech.std() + floor).astype(np.float32)
 
 

@@ -1,11 +1,11 @@
 """Word errors under PocketSphinx, with the US English models that its package holds."""
 
 import re
-from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from hts_py.evaluation.audio import RATE
 from hts_py.evaluation.metrics import Mean
@@ -38,21 +38,12 @@ def recognise(samples: Array) -> str:
 def spoken_words(text: str) -> list[str]:
     """In lower case, without punctuation, and with numbers written out as the recogniser writes them."""
     if re.search(r"[0-9]", text):
-        text = " ".join(word.text for sentence in EnglishFrontEnd({}).sentences(text) for word in sentence)
+        text = " ".join(EnglishFrontEnd().spoken_words(text))
     return re.findall(r"[^\W_]+(?:'[^\W_]+)*", text.lower().replace("’", "'"))
-
-
-def count_mistakes(wanted: Sequence[str], heard: Sequence[str]) -> int:
-    """The fewest substitutions, insertions and deletions that turn one list of words into the other."""
-    got, steps = np.array(heard, str), np.arange(len(heard) + 1)
-    costs = steps  # of reaching each prefix of `heard` from the words so far
-    for word in wanted:
-        without_insertions = np.minimum(costs + 1, np.append(np.inf, costs[:-1] + (got != word)))
-        costs = np.minimum.accumulate(without_insertions - steps) + steps
-    return int(costs[-1])
 
 
 def word_errors(text: str, samples: Array) -> Mean:
     """Mistakes over the number of words in `text`. Empty if it has none."""
-    wanted = spoken_words(text)
-    return Mean(count_mistakes(wanted, spoken_words(recognise(samples))), len(wanted)) if wanted else Mean.of([])
+    if not (wanted := spoken_words(text)):
+        return Mean.of([])
+    return Mean(Levenshtein.distance(wanted, spoken_words(recognise(samples))), len(wanted))

@@ -25,9 +25,10 @@ def run(context: Context) -> None:
     segmentation, store = Segmentation.load(context.inputs["segmentation"]), FeatureStore(context.inputs["features"])
     jobs = [(prepared.utterances[segment.utterance], segment) for segment in segmentation.test]
     audio = context.inputs["audio"] / PUBLISHED / "wav"
-    scores = list(context.map.batched(Scorer(voice, store, audio, context.config.evaluate.lsf_gap), jobs, 5))
-    requested = Requested(context, audio, [utterance for utterance, _ in jobs])
-    scores = [own | more for own, more in zip(scores, requested.of_test_set(), strict=True)]
+    scorer = Scorer(voice, FeatureStore(context.inputs["recorded"]), audio, context.config.evaluate.lsf_gap)
+    scores = list(context.map.batched(scorer, jobs, 5))
+    requested = Requested(context, audio, [utterance for utterance, _ in jobs], prepared.reader.language)
+    scores = [score | more for score, more in zip(scores, requested.of_test_set(), strict=True)]
     prompts = requested.of_prompts(voice)
     totals = {}
     if context.config.evaluate.waveform_likelihood:

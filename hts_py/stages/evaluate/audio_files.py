@@ -53,7 +53,7 @@ class Sentence:
 
 
 def score_sentence(groups: Collection[str], sentence: Sentence) -> dict[str, Mean]:
-    """The scores in these of `SCORE_GROUPS`, but for those that the sentence has nothing to compare with."""
+    """Of these groups, the scores that need no other file, where the sentence has something to compare with."""
     samples = read_for_scoring(sentence.audio)
     scores: dict[str, Mean] = {}
     if sentence.recording and {"distortion", "pesq"} & set(groups):

@@ -67,6 +67,7 @@ class Scorer:
             "mcd_db": metrics.mel_cepstral_distortion(cepstra[0], cepstra[1]),
             "gv_ratio": metrics.global_variance_ratio(cepstra[0], cepstra[2]),
             "f0_rmse_hz": metrics.f0_error(*f0),
+            "f0_correlation": metrics.f0_correlation(*f0),
             "vuv_error": metrics.voicing_error(*f0),
             "duration_rmse_ms": Mean.of(duration_errors, root=True),
         }
