@@ -1,14 +1,17 @@
-# Minutes of speech against each score: adapted, from scratch, and by each kind of transform.
+# Minutes of speech against each score: from scratch, by the network, and by each kind of transform.
 # The shipped base has heard SLT, BDL and AEW. For them, name another with --set adapt.auto_voice=BASE.
 # Add --set evaluate.prompts=FILE for the sentences to score. It needs the extras recognition and predictors.
 recipe: cmu_arctic
 conf: best
 set:
   corpus.use_labels: false
-  adapt: {base: auto, auto_minutes: 1000}
+  adapt: {base: auto, auto_minutes: 1000, network: false}
   evaluate: {scores: [words, opinion, likeness], folders: []}
 points:
   - {name: scratch all, adapt.base: none}
+  - {name: network 10, corpus.max_train: 10, adapt.network: true}
+  - {name: network 40, corpus.max_train: 40, adapt.network: true}
+  - {name: network 200, corpus.max_train: 200, adapt.network: true}
   - {name: csmaplr 10, corpus.max_train: 10, adapt.transform: csmaplr}
   - {name: csmaplr 40, corpus.max_train: 40, adapt.transform: csmaplr}
   - {name: csmaplr 200, corpus.max_train: 200, adapt.transform: csmaplr}

@@ -9,6 +9,20 @@ corpus:
 average:
   enabled: true
 
+excitation:
+  preferred: natural_source
+
+network:
+  enabled: true
+  units: 320
+  phone_layers: 3
+  frame_layers: 3
+  epochs: 20
+  batch: 12
+  learning_rate: 0.003
+  weight_decay: 0.15
+  dropout: 0.12
+
 cluster:
   passes: 2
 
