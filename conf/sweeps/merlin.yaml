@@ -8,7 +8,8 @@ set:
 points:
   - {name: best}
   - {name: without trajectory training, trajectory.enabled: false}
-  - name: that, aligned by itself
+  - {name: network, conf: network}
+  - name: without it and aligned by itself
     against: without trajectory training
     trajectory.enabled: false
     align.test_with: own

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hts_py.config.schema import Voice
+from hts_py.config.schema import VoiceSettings
 from hts_py.engine.parallel import ParallelMap
 from hts_py.hmm.generation.contrast import Contrast, fit_gains
 from hts_py.hmm.model import AcousticModel
@@ -44,7 +44,7 @@ def _moments(model: AcousticModel, store: FeatureStore, segment: Segment) -> Arr
 
 def with_variance(
     model: AcousticModel,
-    settings: Voice,
+    settings: VoiceSettings,
     speakers: Iterable[Sequence[Segment]],
     store: FeatureStore,
     parallel: ParallelMap,
@@ -62,11 +62,11 @@ def with_variance(
         tied = replace(tied, gaussians=replace(tied.gaussians, mean=tied.gaussians.mean * settings.variance_scale))
         return replace(model, global_variance=model.global_variance | {SPECTRUM: tied})
     size, weight = model.streams[SPECTRUM].stream.size, settings.contrast.dynamic_weight
-    samples = [sample(own, _CONTRAST_SAMPLE) for own in speakers]
+    samples = [sample(segments, _CONTRAST_SAMPLE) for segments in speakers]
 
     def moments(of: AcousticModel) -> Array:
         measure = partial(_moments, replace(of, contrast=Contrast(np.zeros(size), np.ones(size), weight)).folded, store)
-        return np.mean([np.mean(list(parallel.batched(measure, own, 32)), axis=0) for own in samples], axis=0)
+        return np.mean([np.mean(list(parallel.batched(measure, segments, 32)), axis=0) for segments in samples], axis=0)
 
     recorded, generated, centre = moments(model)
     scale = settings.variance_scale * (_ADAPTED_SHORTFALL if base else 1)
@@ -90,19 +90,19 @@ def level_change(voice: TrainedVoice, peak: float, training: Sequence[Segment], 
 
 
 def usual_log_f0(training: Sequence[Segment], store: FeatureStore) -> float | None:
-    """The median, or None if nothing is voiced."""
+    """The median log F0 of a sample of the training sentences, or None if nothing is voiced."""
     values = np.concatenate([store[segment.utterance][LOG_F0] for segment in sample(training, _CONTRAST_SAMPLE)])
     return None if np.isnan(values).all() else float(np.nanmedian(values))
 
 
 def _round(values: Array, bits: int) -> Array:
-    """To this many significant bits. The zeros that follow them in single precision take no room in a zip file."""
+    """Round to this many significant bits. The zeros that follow them compress to almost nothing in a zip file."""
     fraction, exponent = np.frexp(values)
     return np.ldexp(np.round(fraction * 2**bits), exponent - bits).astype(np.float32)
 
 
 def rounded(model: AcousticModel) -> AcousticModel:
-    """The spectrum's means to 0.002% and its variances to 0.4%, far finer than they were estimated."""
+    """Round the spectrum's means to 0.002% and its variances to 0.4%, which is far finer than their accuracy."""
     tied = model.streams[SPECTRUM]
     gaussians = replace(
         tied.gaussians, mean=_round(tied.gaussians.mean, 16), variance=_round(tied.gaussians.variance, 8)

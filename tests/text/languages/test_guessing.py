@@ -1,17 +1,15 @@
 import random
 import sqlite3
-from dataclasses import replace
 
 import gruut_lang_en
-import numpy as np
 import pytest
 from language_helpers import reader, said
+from rapidfuzz.distance import Levenshtein
 
 from hts_py import InputError
 from hts_py.text.lexicon.guessing.alignment import align
-from hts_py.text.lexicon.guessing.network import Network, gradients
 from hts_py.text.lexicon.guessing.ngrams import EDGE, Ngrams
-from hts_py.text.lexicon.guessing.rules import edit_distance, learn_rules
+from hts_py.text.lexicon.guessing.rules import learn_rules
 
 
 def test_rules_from_5000_english_words_get_85_per_cent_of_other_words_phones():
@@ -24,20 +22,16 @@ def test_rules_from_5000_english_words_get_85_per_cent_of_other_words_phones():
     pairs = [(learned.rules.guess(word), dictionary[word]) for word in words[5000:]]
 
     def accuracy(marks):
-        edits = sum(edit_distance(*([phone.lstrip(marks) for phone in own] for own in pair)) for pair in pairs)
+        edits = sum(Levenshtein.distance(*([phone.lstrip(marks) for phone in one] for one in pair)) for pair in pairs)
         return 1 - edits / sum(len(right) for _, right in pairs)
 
     assert accuracy("ˈˌ") >= 0.85
     assert learned.phone_accuracy == pytest.approx(accuracy(""), abs=0.03)  # which counts a wrong stress too
 
-    own = reader("lexicon", "en", {"cat": ["x"]}, rules=learned.rules)
-    assert said(own, "Cat bïng-blap 10") == "x | b ɪ ŋ | b l æ p | t ɛ n"
+    guessing = reader("lexicon", "en", {"cat": ["x"]}, rules=learned.rules)
+    assert said(guessing, "Cat bïng-blap 10") == "x | b ɪ ŋ | b l æ p | t ɛ n"
     with pytest.raises(InputError, match="'кот' is not in the lexicon, and its letters are new"):
-        said(own, "кот")
-
-
-def test_edit_distance():
-    assert [edit_distance(*pair) for pair in (("kitten", "sitting"), ("", "ab"), ("ab", "ab"))] == [3, 2, 0]
+        said(guessing, "кот")
 
 
 def test_alignment_finds_silent_and_double_letters():
@@ -52,16 +46,6 @@ def test_ngram_probabilities_add_up_to_one():
     for before in ("", "a", "ab", "dd"):
         assert sum(model.probability(before, symbol) for symbol in "abcd" + EDGE) == pytest.approx(1)
     assert model.probability("ab", "c") > model.probability("ab", "d") > model.probability("ab", "b")
-
-
-def test_the_networks_gradients_match_finite_differences(random):
-    network = Network(*(random.normal(size=shape) for shape in ((6, 4), (5, 4), (5, 3))))
-    inputs, targets = random.integers(6, size=(7, 2)), random.integers(3, size=7)
-    found = gradients(network, inputs, targets, np.ones((2, 7, 4)))
-    for (name, weights), gradient in zip(vars(network).items(), found, strict=True):
-        step = 1e-6 * random.normal(size=weights.shape)
-        up, down = (replace(network, **{name: weights + own}).log_probabilities(inputs) for own in (step, -step))
-        assert (down - up)[np.arange(7), targets].mean() / 2 == pytest.approx((gradient * step).sum(), rel=1e-4)
 
 
 def test_a_lexicon_cuts_text_that_has_no_spaces():

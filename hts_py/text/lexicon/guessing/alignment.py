@@ -83,18 +83,18 @@ def align(entries: Sequence[Entry]) -> dict[int, list[int]]:
         return {}
     chunks: dict[tuple[str, ...], int] = {}
     keys = [_pair_keys([entries[index] for index in shape], width, chunks) for shape in shapes]
-    pairs = np.unique(np.concatenate([np.unique(own) for own in keys]))
-    numbers = [np.searchsorted(pairs, own) for own in keys]
+    pairs = np.unique(np.concatenate([np.unique(batch) for batch in keys]))
+    numbers = [np.searchsorted(pairs, batch) for batch in keys]
     letter_of = np.unique(pairs >> 32, return_inverse=True)[1]
     prior, probability = _ODD_WIDTH ** np.abs(np.arange(width + 1) - 1.0), np.ones(len(pairs))
     for _ in range(_PASSES):
         counts = np.full(len(pairs), 1e-6)
-        for own in numbers:
-            counts += np.bincount(own.ravel(), _posteriors(probability[own] * prior).ravel(), len(pairs))
+        for batch in numbers:
+            counts += np.bincount(batch.ravel(), _posteriors(probability[batch] * prior).ravel(), len(pairs))
         probability = counts / np.bincount(letter_of, counts)[letter_of]
     return {
         index: sizes
-        for shape, own in zip(shapes, numbers, strict=True)
-        for index, sizes in zip(shape, _best_sizes(probability[own] * prior).tolist(), strict=True)
+        for shape, batch in zip(shapes, numbers, strict=True)
+        for index, sizes in zip(shape, _best_sizes(probability[batch] * prior).tolist(), strict=True)
         if sum(sizes) == len(entries[index][1])
     }

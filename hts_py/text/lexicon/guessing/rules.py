@@ -44,7 +44,7 @@ def _stresses(sounds: Sequence[str]) -> int:
     return len(_PRIMARY_STRESS.findall(" ".join(sounds)))
 
 
-class _Tables:
+class _Lookup:
     """What is counted from the examples. A sound is the phones of one letter, and a symbol stands for such a pair."""
 
     def __init__(self, examples: Examples) -> None:
@@ -75,9 +75,9 @@ class _Tables:
 
 
 @lru_cache(maxsize=2)
-def _counted(examples: Examples) -> tuple[_Tables, Ngrams, Ngrams, Counter[int]]:
+def _counted(examples: Examples) -> tuple[_Lookup, Ngrams, Ngrams, Counter[int]]:
     """The tables, the n-grams from the start and from the end, and how many words have each number of stresses."""
-    tables = _Tables(examples)
+    tables = _Lookup(examples)
     words = ["".join(tables.symbols[pair] for pair in example.split("\t")) for example in examples]
     stresses = Counter(_stresses([tables.sound_of[symbol] for symbol in word]) for word in words)
     return tables, Ngrams(words, _ORDER), Ngrams((word[::-1] for word in words), _ORDER), stresses
@@ -152,15 +152,6 @@ def _examples(entries: Sequence[tuple[str, list[str]]]) -> Examples:
     return tuple(examples)
 
 
-def edit_distance(first: Sequence[str], second: Sequence[str]) -> int:
-    row = list(range(len(second) + 1))
-    for count, one in enumerate(first, 1):
-        above, row = row, [count]
-        for index, other in enumerate(second):
-            row.append(min(above[index] + (one != other), above[index + 1] + 1, row[-1] + 1))
-    return row[-1]
-
-
 @dataclass(frozen=True)
 class Learned:
     rules: Rules
@@ -171,6 +162,8 @@ class Learned:
 
 def learn_rules(lexicon: Lexicon) -> Learned | None:
     """None if there are too few words. Some are held out, to measure the accuracy on."""
+    from rapidfuzz.distance import Levenshtein  # speaking needs none of it
+
     spelt = {letters_of(word): phones for word, phones in sorted(lexicon.items())}
     entries = [entry for entry in spelt.items() if 0 < len(entry[0]) <= _LONGEST_EXAMPLE and len(entry[0].split()) == 1]
     if len(entries) < _FEWEST_EXAMPLES:
@@ -180,6 +173,6 @@ def learn_rules(lexicon: Lexicon) -> Learned | None:
     if not (examples := _examples(entries[count : count + _MOST_EXAMPLES])):
         return None
     rules = _train(examples)
-    edits = [edit_distance(rules.guess(letters), phones) for letters, phones in entries[:count]]
+    edits = [Levenshtein.distance(rules.guess(letters), phones) for letters, phones in entries[:count]]
     phone_accuracy = max(1 - sum(edits) / sum(len(phones) for _, phones in entries[:count]), 0)
     return Learned(rules, count, phone_accuracy, edits.count(0) / count)

@@ -1,0 +1,1 @@
+"""The stages that train or adapt a network, and what they share."""
