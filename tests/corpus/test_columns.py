@@ -28,7 +28,7 @@ COLUMNS = {
 
 
 def table(head, line):
-    return head + "\n".join(line.format(**{name: own[i] for name, own in COLUMNS.items()}) for i in range(4))
+    return head + "\n".join(line.format(**{name: cells[i] for name, cells in COLUMNS.items()}) for i in range(4))
 
 
 @pytest.mark.parametrize("known", [COLUMNS["id"], ()])

@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from hts_py.corpus.names import AUDIO_SUFFIXES, bare_id, is_safe_id
 from hts_py.corpus.transcripts import headings
 from hts_py.corpus.transcripts.columns import Columns, choose_columns, rejoin_prose, take_header
-from hts_py.corpus.transcripts.contents import SENTENCE_END
 from hts_py.corpus.transcripts.rows import FESTVOX, JSON, SPACES, Cell, Row, read_rows
 from hts_py.errors import InputError
 from hts_py.problems import Problem
+from hts_py.text.punctuation import sentence_end
 
 __all__ = ["AUDIO_SUFFIXES", "Prompt", "is_safe_id", "parse_prompts"]
 
@@ -27,6 +28,7 @@ class Prompt:
     speaker: str = ""
     columns: str = ""  # says which were taken
     span: tuple[float, float | None] | None = None  # seconds, if this is a part of the recording
+    style: str = ""
 
 
 def _fit(row: Row, columns: Columns, separator: str) -> Row:
@@ -42,17 +44,20 @@ def _fit(row: Row, columns: Columns, separator: str) -> Row:
         surplus //= 2
         del cells[place : place + surplus]
     parts = cells[place : place + surplus + 1]
-    if any(SENTENCE_END.search(part.text) and not after.spaced for part, after in zip(parts, parts[1:], strict=False)):  # noqa: RUF007
+    if any(sentence_end(part.text) and not after.spaced for part, after in pairwise(parts)):
         raise InputError("has more cells than the other lines. Give all the same columns, or put the text in quotes.")
     text = parts[0].text
     for part in parts[1:]:
         thousands = text[-1:].isdigit() and part.text[:1].isdigit() and not part.spaced
-        text += (separator + " " * (not thousands) if separator in ",;" else " ") + part.text
+        if separator not in ",;":
+            text += f" {part.text}"
+        else:
+            text += f"{separator}{part.text}" if thousands else f"{separator} {part.text}"
     return Row(row.line, [*cells[:place], Cell(text), *cells[place + surplus + 1 :]])
 
 
 def _drop_durations(rows: list[Row]) -> None:
-    """Where spaces part the columns, a decimal number at the same end of every text is one."""
+    """In a table parted by spaces, drop a decimal number that starts or ends every text: it is a duration."""
     for pattern in (r"^\d+\.\d+\s+", r"\s+\d+\.\d+$"):
         if len(rows) > 2 and all(re.search(pattern, row.at(1)) for row in rows):
             for row in rows:
@@ -88,6 +93,8 @@ def parse_prompts(text: str, source: str, known: Container[str] = ()) -> tuple[l
     columns = choose_columns(rows, header, separator, known, source)
     taken = f"text in {columns.describe(columns.texts[-1])}"
     taken += "" if columns.speaker is None else f", speaker in {columns.describe(columns.speaker)}"
+    style = headings.column_named(headings.STYLE, header)
+    taken += "" if style is None else f", style in {columns.describe(style)}"
     times = [headings.column_named(names, header) for names in (headings.START, headings.END, headings.DURATION)]
     # Beside a recording that is named once, times may only say where it was cut from. NeMo's offset always counts.
     uses = Counter(row.at(columns.id) for row in rows)
@@ -100,7 +107,7 @@ def parse_prompts(text: str, source: str, known: Container[str] = ()) -> tuple[l
             name, spoken = row.at(columns.id), next(filter(None, map(row.at, reversed(columns.texts))), "")
             if not name or not spoken:
                 raise InputError(f"has no id or no text. Write {_EXAMPLES.get(separator, f'id{separator}Text.')}")
-            prompt = Prompt(bare_id(name), spoken, where, name, row.at(columns.speaker), taken)
+            prompt = Prompt(bare_id(name), spoken, where, name, row.at(columns.speaker), taken, style=row.at(style))
             prompts.append(replace(prompt, span=_span(row, times)) if has_parts else prompt)
         except InputError as error:
             problems.append(Problem("unreadable line", f"{where}: {error}"))

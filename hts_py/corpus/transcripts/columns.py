@@ -8,6 +8,7 @@ from hts_py.corpus.transcripts import contents, headings
 from hts_py.corpus.transcripts.rows import JSON, Cell, Row
 from hts_py.errors import InputError
 from hts_py.sequences import sample
+from hts_py.text.punctuation import sentence_end
 
 _SAMPLE = 400  # rows
 
@@ -22,7 +23,7 @@ class Columns:
 
     def describe(self, index: int) -> str:
         name = self.header[index] if index < len(self.header) else ""
-        return f"column {index + 1}" + f" ({name})" * bool(name)
+        return f"column {index + 1} ({name})" if name else f"column {index + 1}"
 
 
 def take_header(rows: list[Row], separator: str, known: Container[str]) -> tuple[list[str], list[Row]]:
@@ -36,14 +37,14 @@ def take_header(rows: list[Row], separator: str, known: Container[str]) -> tuple
     first, below = rows[0].texts, [row.at(0) for row in rows[1:20]]
     # A header of which we know only one name stands out by having no id, where the rows below it have.
     named = any(headings.columns_named(names, first) for names in (headings.ID, headings.TEXT, headings.SPEAKER))
-    has_id = any(text in known or any(map(str.isdigit, text)) or contents.SENTENCE_END.search(text) for text in first)
+    has_id = any(text in known or any(map(str.isdigit, text)) or sentence_end(text) for text in first)
     if named and not has_id and below and all(name in known or any(map(str.isdigit, name)) for name in below):
         return first, rows[1:]
     return [], rows
 
 
 def rejoin_prose(rows: list[Row], separator: str) -> None:
-    """Undo the cuts at a text's own commas or semicolons, which a space follows, in a table with no header."""
+    """In a table with no header, join the cells that were split at the text's own commas or semicolons."""
     full = [row for row in rows if len(row.cells) > 1]
 
     def is_column(index: int) -> bool:
@@ -65,7 +66,7 @@ def rejoin_prose(rows: list[Row], separator: str) -> None:
         cells = row.cells[: 2 + before]
         for index, cell in enumerate(row.cells[2 + before :], 2 + before):
             inside = index < len(row.cells) - after and cell.text and not cells[-1].quoted
-            word_after_word = runs_on and not cell.quoted and not contents.SENTENCE_END.search(cells[-1].text)
+            word_after_word = runs_on and not cell.quoted and not sentence_end(cells[-1].text)
             if inside and (cell.spaced or word_after_word) and not (cell.quoted and cells[-1].spaced and index == 2):
                 cells[-1] = Cell(f"{cells[-1].text}{separator} {cell.text}")
             else:
@@ -83,7 +84,10 @@ def _count(rows: Sequence[Row], separator: str) -> int:
 
 
 def choose_columns(rows: list[Row], header: list[str], separator: str, known: Container[str], source: str) -> Columns:
-    """By the header as far as it goes, and then by content. Raises InputError if the text could be in two columns."""
+    """Find the id, text and speaker columns: by the header where it names them, and otherwise by their content.
+
+    Raises InputError if the text could be in two columns.
+    """
     count = max(len(header), 2) if header else _count(rows, separator)
     regular = [row for row in rows if len(row.cells) == count] or rows
     cells = {index: [row.at(index) for row in sample(regular, _SAMPLE)] for index in range(count)}

@@ -6,11 +6,11 @@ from difflib import SequenceMatcher
 from itertools import combinations
 
 from hts_py.corpus.names import bare_id, may_be_speaker
+from hts_py.text.punctuation import sentence_end
 
 Column = Sequence[str]
 
 NUMBER = re.compile(r"[-+]?\d[\d.,:/T -]*(e[-+]?\d+| ?m?s(ec)?| ?k?Hz)?|\.\d+")
-SENTENCE_END = re.compile(r"""[.!?…。！？।؟]["'”’»)]*$""")
 _CODE = re.compile(r"(?a)(?=.*[\d_/])[\w/\\.:-]*\w")  # a second id, a path or a hash
 _IPA = re.compile("[\u0250-\u02af\u02c8\u02cc\u02d0]")
 _KANJI, _KANA = re.compile("[\u4e00-\u9fff]"), re.compile("[\u3041-\u30ff]")
@@ -33,7 +33,7 @@ def _variety(column: Column) -> int:
 def _is_label(cell: str) -> bool:
     """A name or a keyword, such as "Anna Smith" or "too loud"."""
     short = len(cell.split()) <= 3 and not (_UNSPACED_SCRIPT.search(cell) and len(cell) > 5)
-    return short and (not SENTENCE_END.search(cell) or bool(re.search(r"\b[A-Z]\.$", cell)))
+    return short and (not sentence_end(cell) or bool(re.search(r"\b[A-Z]\.$", cell)))
 
 
 def _is_name(cell: str) -> bool:
@@ -93,7 +93,7 @@ def id_column(columns: Mapping[int, Column], known: Container[str], *, with_text
             sum(cell in known for cell in set(_filled(column))),
             _share(column, lambda cell: bare_id(cell) != cell) > 0.5,
             _variety(column) > 0.5 * len(column) or len(columns) < 3,
-            _share(column, lambda cell: SENTENCE_END.search(cell) and not cell[:-1].isdigit()) < 0.5,
+            _share(column, lambda cell: sentence_end(cell) and not cell[:-1].isdigit()) < 0.5,
             _share(column, lambda cell: " " in cell and not re.fullmatch(r"\S+ \d+", cell)) < 0.5,
             _share(column, _CODE.fullmatch) > 0.5 and not is_numbers(column),
         )
@@ -128,9 +128,9 @@ def text_columns(columns: Mapping[int, Column]) -> tuple[list[int], bool]:
         return left, True
     if prose := [index for index in left if not labels(index)]:
         # Single words before long notes that are not sentences could as well be a word list.
-        sentences = _share(columns[prose[0]], SENTENCE_END.search) > 0.5 or len(columns[prose[0]]) < 4
+        sentences = _share(columns[prose[0]], sentence_end) > 0.5 or len(columns[prose[0]]) < 4
         drop(lambda index: labels(index) and (sentences or index > prose[0]))
-    elif any(_share(columns[index], SENTENCE_END.search) > 0.5 for index in left):
+    elif any(_share(columns[index], sentence_end) > 0.5 for index in left):
         drop(labels)
     richest = max(_vocabulary(columns[index]) for index in left)
     drop(lambda index: _vocabulary(columns[index]) < 0.5 * richest)

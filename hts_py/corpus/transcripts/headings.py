@@ -17,6 +17,7 @@ SPEAKER = (
     r"(speaker|spkr?|reader|talker)(id|name)?|clientid",
     r"(voice|narrator|actor)(id|name)?|sprecher(in)?|locuteur|hablante|spreker",
 )
+STYLE = (r"(speaking|speech)?style(id|name)?|(emotion|mood)(id|name|label)?",)
 START, END, DURATION = (r"(start|begin)(time)?|offset",), (r"(end|stop)(time)?",), (r"duration",)
 
 

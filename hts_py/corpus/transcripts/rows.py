@@ -8,6 +8,8 @@ from functools import cache
 
 from hts_py.corpus.transcripts.headings import is_header
 from hts_py.errors import InputError
+from hts_py.text.punctuation import with_dandas
+from hts_py.text.tracing import TracedText
 
 FESTVOX, SPACES, JSON = "(", " ", "{"  # stand for a separator, in the forms that have none
 _FESTVOX = re.compile(r'\(\s*([^"“”]*?)\s*["“”](.*)["“”]\s*\)')
@@ -42,7 +44,7 @@ def _cell_pattern(separator: str) -> re.Pattern[str]:
 
 
 def split_cells(line: str, separator: str) -> list[Cell]:
-    """Spreadsheet quoting applies only where it is well formed, because LJSpeech leaves its quotes bare."""
+    """Split a line into cells. Quotes count only where they are well formed, as LJSpeech leaves its quotes bare."""
     if '"' not in line:
         return [Cell(part.strip(), False, part.startswith(" ")) for part in line.split(separator)]
     cells: list[Cell] = []
@@ -61,7 +63,7 @@ def content_lines(text: str) -> list[tuple[int, str]]:
 
 
 def _separator(lines: list[str], known: Container[str]) -> str:
-    """What most lines put between their id and their text."""
+    """The separator that most lines put between their id and their text."""
     if 2 * sum(line.lstrip().startswith("(") for line in lines) >= len(lines) and any(map(_FESTVOX.search, lines)):
         return FESTVOX
     for separator in "|\t;,":
@@ -146,6 +148,7 @@ def read_rows(text: str, source: str, known: Container[str]) -> tuple[list[Row],
     """The rows that hold anything, and their separator."""
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         return _json_rows(text, source), JSON
+    text = with_dandas(TracedText(text)).text
     lines = content_lines(text)
     separator = _separator([line for _, line in lines[:200]], known) if lines else SPACES
     if separator in (FESTVOX, SPACES, ":"):

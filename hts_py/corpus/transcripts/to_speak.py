@@ -9,10 +9,15 @@ from hts_py.corpus.tags import without_tags
 from hts_py.corpus.transcripts import Prompt, headings, parse_prompts
 from hts_py.corpus.transcripts.rows import SPACES, Row, content_lines, read_rows, split_cells
 from hts_py.errors import InputError
+from hts_py.text.punctuation import with_dandas
+from hts_py.text.tracing import TracedText
+
+_LIST_NUMBER = re.compile(r"\d+[.)]")
+_MOST_LINES = 2_000_000  # each takes about a kilobyte of memory while it is checked
 
 
 def _has_columns(row: Row) -> bool:
-    """Whether a comma in the line is neither prose's, which a space follows, nor a number's."""
+    """Whether the line has a comma that parts columns: one with no space after it, and not inside a number."""
     return any(
         after.text and not after.spaced and not (before.text[-1:].isdigit() and re.match(r"\d{1,3}\b.", after.text))
         for before, after in pairwise(row.cells)
@@ -49,7 +54,7 @@ def _has_ids(rows: list[Row], separator: str, source: str) -> bool:
 
 
 def _whole_lines(text: str, source: str) -> list[Prompt]:
-    """Each line is named by its place among them. A spreadsheet of one column may have quotes and a header."""
+    """Read each line as a prompt, named by its number. A spreadsheet of one column may add quotes and a header."""
     lines = [(number, split_cells(line.strip(), "\t")[0].text) for number, line in content_lines(text)]
     if len(lines) > 1 and lines[0][1].lower() in ("text", "sentence", "prompt"):
         lines = lines[1:]
@@ -59,12 +64,14 @@ def _whole_lines(text: str, source: str) -> list[Prompt]:
 
 def prompts_to_speak(text: str, source: str) -> list[Prompt]:
     """Prompts whose ids name different files on any system. Raises InputError, with the first few faults."""
-    rows, separator = read_rows(text, source, ())
-    if _has_ids(rows, separator, source):
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(f"{source}: has more than {_MOST_LINES:,} lines, the limit for prompts. Split it up.")
+    text = with_dandas(TracedText(text)).text
+    if _has_ids(*read_rows(text, source, ()), source):
         prompts, problems = parse_prompts(text, source)
     else:
         prompts, problems = _whole_lines(text, source), []
-    prompts = [replace(prompt, id=re.sub(r"^(\d+)[.)]$", r"\1", prompt.id)) for prompt in prompts]  # a numbered list
+    prompts = [replace(one, id=one.id[:-1]) if _LIST_NUMBER.fullmatch(one.id) else one for one in prompts]
     faults = [problem.message for problem in problems]
     seen: dict[str, Prompt] = {}
     for prompt in prompts:
