@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from hts_py.cli import options
+from hts_py.cli.formant_controls import parse_factors
 from hts_py.cli.outputs import refuse_overwriting
 from hts_py.errors import InputError
 from hts_py.files import write_atomically
 
 if TYPE_CHECKING:
-    from hts_py.formant.tracks import Tracks
+    from hts_py.formant.tracks import FormantTracks
     from hts_py.types import Array
 
 _WORTH_WORKERS = 20  # seconds of audio; less is analysed sooner than workers can start and be of use
@@ -35,7 +36,7 @@ Labels = Annotated[
 ]
 
 
-def _analyse(path: Path, method: Method, jobs: int | None) -> tuple["Array", "Tracks"]:
+def _analyse(path: Path, method: Method, jobs: int | None) -> tuple["Array", "FormantTracks"]:
     from hts_py.cli.terminal import Terminal
     from hts_py.corpus.audio import Recording, read_audio
     from hts_py.engine.parallel import ParallelMap
@@ -55,14 +56,7 @@ def _controls(shift: str, pitch: float, speed: float) -> dict:
     from hts_py.voice.trained import Delivery
 
     Delivery(speed, pitch)  # checks the ranges
-    try:
-        factors = [float(part) for part in shift.split(",")]
-    except ValueError:
-        factors = []
-    if not 1 <= len(factors) <= 6 or not all(0.25 <= factor <= 4 for factor in factors):
-        raise InputError(f"--shift {shift}: give up to six factors from 0.25 to 4, such as 1.1 or 1.2,0.9.")
-    shifts = factors * 6 if len(factors) == 1 else factors + [1.0] * (6 - len(factors))
-    return {"shifts": shifts, "pitch": 2 ** (pitch / 12), "stretch": 1 / speed}
+    return {"shifts": parse_factors(shift, "--shift"), "pitch": 2 ** (pitch / 12), "stretch": 1 / speed}
 
 
 def _write(path: Path, samples: "Array") -> None:
@@ -159,7 +153,7 @@ def accuracy(output: options.Output, nj: options.Jobs = None) -> None:
 
     with Terminal() as terminal:
         terminal.begin("vowels")
-        table = accuracy_experiment(output, ParallelMap(nj, terminal.progress))
+        table, _ = accuracy_experiment(output, ParallelMap(nj, terminal.progress))
     print_table(*table)
     print(f"\nRMS log errors. Details are in {output}")
 
@@ -183,3 +177,5 @@ def swap(
         raise InputError('--vowels: give two or more, in names that can name files, such as "aa iy uw".')
     print_table(*swap_experiment(read_units(corpus, labels), vowels.split(), output, ParallelMap(nj)))
     print(f"\nMedians over the tokens, with their ranges. The stimuli and check.csv are in {output}")
+    systems = " ".join(str(output / name) for name in ("natural", "arhmm", "lp"))
+    print(f"For the paper's test: hts-py listen {systems} --kind ab --sentences {len(vowels.split()) ** 2} -o TEST")

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from hts_py.formant.cascade import cascade
 from hts_py.formant.glottal import glottal_source
-from hts_py.formant.tracks import FRAME, RATE, Tracks, analyse_frames, emphasise
+from hts_py.formant.tracks import FRAME, RATE, FormantTracks, analyse_frames, emphasise
 from hts_py.types import Array
 
 # F1 to F3 are Peterson and Barney's (1952) means for men. The paper gives none; the rest are those of a 17 cm tube.
@@ -31,7 +31,9 @@ class Trial:
     snr_db: float | None = None
 
     def samples(self, length: int = RATE // 4) -> Array:
-        tracks = Tracks(np.array([self.f0]), np.array([VOWELS[self.vowel]], float), np.array([BANDWIDTHS], float))
+        tracks = FormantTracks(
+            np.array([self.f0]), np.array([VOWELS[self.vowel]], float), np.array([BANDWIDTHS], float)
+        )
         clean = cascade(glottal_source(self.shape, self.f0, length, RATE), tracks)
         noise = np.random.default_rng(round(self.f0)).standard_normal(length)
         return clean if self.snr_db is None else clean + noise * clean.std() * 10 ** (-self.snr_db / 20)

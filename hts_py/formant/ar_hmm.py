@@ -20,7 +20,7 @@ _MEAN_PRIOR, _STEP_PRIOR, _LEAST_COUNT = 1e-6, 1e-2, 1e-5
 
 
 @dataclass(frozen=True)
-class Model:
+class ArHmm:
     inverse: Array  # [1, a1, ..., ap]
     mean: Array  # (states,)
     variance: Array
@@ -44,7 +44,7 @@ def _log_densities(powers: Array, mean: Array, variance: Array) -> Array:
     return powers.T @ np.array([-0.5 * (np.log(2 * np.pi * variance) + slope * mean), slope, -0.5 / variance])
 
 
-def _train_ring(model: Model, residual: Array) -> tuple[Model, Array, float]:
+def _train_ring(model: ArHmm, residual: Array) -> tuple[ArHmm, Array, float]:
     """One Baum-Welch step, then the Viterbi path and its log-likelihood."""
     powers = np.array([np.ones(len(residual)), residual, residual**2])
     occupancy, stays, moves = ring.occupancies(_log_densities(powers, model.mean, model.variance), model.stay)
@@ -54,10 +54,10 @@ def _train_ring(model: Model, residual: Array) -> tuple[Model, Array, float]:
     variance = np.maximum(spread / np.maximum(count, _LEAST_COUNT), VARIANCE_FLOOR * residual.var() + 1e-20)
     stay = (stays + _STEP_PRIOR) / (stays + moves + 2 * _STEP_PRIOR)
     states, log_likelihood = ring.best_path(_log_densities(powers, mean, variance), stay)
-    return Model(model.inverse, mean, variance, stay), states, log_likelihood
+    return ArHmm(model.inverse, mean, variance, stay), states, log_likelihood
 
 
-def refine(model: Model, frame: Array, rounds: int = _ROUNDS) -> tuple[Model, Array]:
+def refine(model: ArHmm, frame: Array, rounds: int = _ROUNDS) -> tuple[ArHmm, Array]:
     """Steps 2 to 6, until the likelihood settles. Returns the model and its state sequence."""
     lagged, previous = _lagged(frame), -np.inf
     for _ in range(rounds):
@@ -70,7 +70,7 @@ def refine(model: Model, frame: Array, rounds: int = _ROUNDS) -> tuple[Model, Ar
     return model, states
 
 
-def _even_start(frame: Array, period: float, count: int) -> Model:
+def _even_start(frame: Array, period: float, count: int) -> ArHmm:
     """Divide each period evenly, from just before the LP residual's peak."""
     inverse = linear_prediction(frame)
     residual = _lagged(frame) @ inverse
@@ -79,19 +79,19 @@ def _even_start(frame: Array, period: float, count: int) -> Model:
     sizes = np.maximum(np.bincount(states, minlength=count), 1)
     mean = np.bincount(states, residual, count) / sizes
     variance = np.bincount(states, (residual - mean[states]) ** 2, count) / sizes + 1e-3 * residual.var() + 1e-20
-    return Model(inverse, mean, variance, np.full(count, max(1 - count / period, 0.1)))
+    return ArHmm(inverse, mean, variance, np.full(count, max(1 - count / period, 0.1)))
 
 
-def fit_fixed(frame: Array, period: float) -> Model:
+def fit_fixed(frame: Array, period: float) -> ArHmm:
     """The paper's ARHMM1: 16 states from the start. `period` is in samples."""
     return refine(_even_start(frame, period, STATES), frame)[0]
 
 
-def fit_splitting(frame: Array, period: float) -> Model:
+def fit_splitting(frame: Array, period: float) -> ArHmm:
     """The paper's ARHMM2: from 4 states to 16, by doubling the one with the most samples."""
     model = _even_start(frame, period, FIRST_STATES)
     while len(model.mean) < STATES:
         model, states = refine(model, frame, _ROUNDS_A_SPLIT)
         index = np.sort(np.append(np.arange(len(model.mean)), np.bincount(states).argmax()))
-        model = Model(model.inverse, model.mean[index], model.variance[index], model.stay[index])
+        model = ArHmm(model.inverse, model.mean[index], model.variance[index], model.stay[index])
     return refine(model, frame)[0]

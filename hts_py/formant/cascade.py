@@ -3,7 +3,7 @@
 import numpy as np
 
 from hts_py.compiling import kernel
-from hts_py.formant.tracks import RATE, SHIFT, Tracks
+from hts_py.formant.tracks import RATE, SHIFT, FormantTracks
 from hts_py.types import Array
 
 _ABSENT = (RATE / 2 - 500.0, 20000.0)  # a resonator so broad that it does nothing
@@ -22,7 +22,7 @@ def _resonate(signal: Array, angle: Array, radius: Array, inverse: bool) -> Arra
     return output
 
 
-def cascade(signal: Array, tracks: Tracks, *, inverse: bool = False) -> Array:
+def cascade(signal: Array, tracks: FormantTracks, *, inverse: bool = False) -> Array:
     """Filter through the formants. They glide between frames, and across unvoiced ones.
 
     The tracks are stretched to the signal's length in whole frames.

@@ -45,6 +45,6 @@ SHAPES: dict[str, Callable[[Array], Array]] = {
 
 
 def glottal_source(shape: str, f0: float, samples: int, sample_rate: int) -> Array:
-    """Made at a higher rate and filtered down, since the closure's corner would alias."""
+    """A train of glottal pulses. It is made at a higher rate and filtered down, since the closure would alias."""
     phase = np.arange(samples * _OVERSAMPLING) * f0 / (sample_rate * _OVERSAMPLING) % 1
     return resample_poly(SHAPES[shape](phase), 1, _OVERSAMPLING)

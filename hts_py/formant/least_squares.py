@@ -42,19 +42,19 @@ def _solve(columns: Array, overlaps: Array, inverse: Array) -> bool:
     width, length = columns.shape
     largest = 0.0
     for lag in range(1, width):
-        own, energy = columns[lag], 0.0
+        column, energy = columns[lag], 0.0
         for n in range(length):
-            energy += own[n] * own[n]
+            energy += column[n] * column[n]
         largest = max(largest, energy)
         if energy <= _NEARLY_DEPENDENT**2 * largest:
             return False
         for later in range(lag + 1, width + 1):  # the last of these is column 0, the one to predict
             other, product = columns[later % width], 0.0
             for n in range(length):
-                product += own[n] * other[n]
+                product += column[n] * other[n]
             overlap = overlaps[lag, later % width] = product / energy
             for n in range(length):
-                other[n] -= overlap * own[n]
+                other[n] -= overlap * column[n]
     for lag in range(width - 1, 0, -1):
         inverse[lag] = -overlaps[lag, 0]
         for later in range(lag + 1, width):

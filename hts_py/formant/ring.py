@@ -38,7 +38,7 @@ def best_path(scores: Array, stay: Array) -> tuple[Array, float]:
 
 @kernel()
 def _forward(scores: Array, log_stay: Array, log_move: Array, forward: Array, came_by: Array) -> None:
-    """In logs, because narrow states put paths thousands of nats behind that may yet win.
+    """The forward pass. It works in logs, because narrow states put paths that may yet win thousands of nats behind.
 
     `came_by` gets the shares of each state's forward probability that came by staying and by moving.
     """
@@ -58,7 +58,10 @@ def _forward(scores: Array, log_stay: Array, log_move: Array, forward: Array, ca
 
 @kernel()
 def _backward(came_by: Array, occupancy: Array, counts: Array) -> None:
-    """Given the state at t, the one before owes nothing to later samples. So occupancy flows back by those shares."""
+    """The backward pass. Given the state at t, the state before it does not depend on later samples.
+
+    So each state's occupancy is divided among its predecessors by the shares in `came_by`.
+    """
     for t in range(len(occupancy) - 1, 0, -1):
         for state in range(occupancy.shape[1]):
             if occupancy[t, state] > _NEGLIGIBLE:

@@ -10,7 +10,7 @@ from hts_py.dsp.epochs import find_epochs
 from hts_py.dsp.framing import Grid
 from hts_py.dsp.psola import psola
 from hts_py.formant.cascade import cascade
-from hts_py.formant.tracks import FORMANTS, RATE, SHIFT, Tracks, emphasise
+from hts_py.formant.tracks import FORMANTS, RATE, SHIFT, FormantTracks, emphasise
 from hts_py.types import Array
 
 FADE = RATE // 200
@@ -21,7 +21,7 @@ class Sound:
     """Speech, split into formants and the source that drives them."""
 
     samples: Array
-    tracks: Tracks
+    tracks: FormantTracks
 
     @property
     def source(self) -> Array:
@@ -36,7 +36,7 @@ class Sound:
         shifts: Sequence[float] = (1.0,) * FORMANTS,
         pitch: Array | float = 1.0,
         stretch: float = 1.0,
-        filter_of: Tracks | None = None,
+        filter_of: FormantTracks | None = None,
     ) -> Array:
         """Multiply each formant by its shift, F0 by `pitch` (a number, or one a frame) and the length by `stretch`.
 

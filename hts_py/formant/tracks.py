@@ -12,14 +12,14 @@ from hts_py.types import Array, MapFunction
 
 RATE, FRAME, SHIFT, FORMANTS = 16000, 336, 160, 6
 METHODS = ("arhmm", "arhmm-fixed", "lp")
-_LOWEST_FORMANT, _FIRST_FORMANT_BELOW, _HIGHEST_SHIFTED = 180.0, 900.0, 7200.0
+_LOWEST_FORMANT, _FIRST_FORMANT_BELOW, HIGHEST_SHIFTED = 180.0, 900.0, 7200.0
 _BROADEST, _BROADEST_SLOPE = 700.0, 0.2  # a formant's bandwidth is at most this in Hz, plus this share of its frequency
 _BLOCK = 8  # frames; each starts from the one before, but a block starts afresh so that an error cannot persist
 _WARM_ROUNDS = 5
 
 
 @dataclass(frozen=True)
-class Tracks:
+class FormantTracks:
     """Frame t is centred at (t + 0.5) * SHIFT. Formants are in Hz, rising, and NaN where there are none."""
 
     f0: Array  # (frames,)
@@ -30,21 +30,21 @@ class Tracks:
     def times(self) -> Array:
         return (np.arange(len(self.f0)) + 0.5) * SHIFT / RATE
 
-    def shifted(self, factors: Sequence[float]) -> "Tracks":
+    def shifted(self, factors: Sequence[float]) -> "FormantTracks":
         """A formant pushed to the edge of the band is left out, because there it would whistle."""
         moved = self.frequencies * np.asarray(factors)
-        gone = moved > np.maximum(self.frequencies, _HIGHEST_SHIFTED)
+        gone = moved > np.maximum(self.frequencies, HIGHEST_SHIFTED)
         gone[:, 0] = False
-        return Tracks(self.f0, np.where(gone, np.nan, moved), np.where(gone, np.nan, self.bandwidths))
+        return FormantTracks(self.f0, np.where(gone, np.nan, moved), np.where(gone, np.nan, self.bandwidths))
 
-    def steady(self) -> "Tracks":
+    def steady(self) -> "FormantTracks":
         """One frame that stands for a held vowel: the voiced frame whose formants are nearest to all the others'."""
         known = np.flatnonzero(~np.isnan(self.frequencies[:, 0]))
         if not len(known):
-            return Tracks(np.zeros(1), self.frequencies[:1], self.bandwidths[:1])
+            return FormantTracks(np.zeros(1), self.frequencies[:1], self.bandwidths[:1])
         logs = np.log(np.nan_to_num(self.frequencies[known], nan=RATE / 2))
         best = known[[np.abs(logs - np.median(logs, axis=0)).sum(axis=1).argmin()]]
-        return Tracks(self.f0[best], self.frequencies[best], self.bandwidths[best])
+        return FormantTracks(self.f0[best], self.frequencies[best], self.bandwidths[best])
 
 
 def emphasise(samples: Array) -> Array:
@@ -100,7 +100,9 @@ def track_f0(samples: Array) -> Array:
     return track(f0_range=speaker_range([track(f0_range=SEARCH_RANGE)]))
 
 
-def track_formants(samples: Array, method: str, map_function: MapFunction = map, f0: Array | None = None) -> Tracks:
+def track_formants(
+    samples: Array, method: str, map_function: MapFunction = map, f0: Array | None = None
+) -> FormantTracks:
     f0 = track_f0(samples) if f0 is None else f0
     poles = np.full((len(f0), 2, FORMANTS), np.nan)
     if len(samples) >= FRAME:
@@ -113,4 +115,4 @@ def track_formants(samples: Array, method: str, map_function: MapFunction = map,
         results = map_function(partial(analyse_frames, method), [(frames[block], f0[block]) for block in blocks])
         for found, block in zip(results, blocks, strict=True):
             poles[block] = found
-    return Tracks(f0, poles[:, 0], poles[:, 1])
+    return FormantTracks(f0, poles[:, 0], poles[:, 1])
