@@ -1,5 +1,6 @@
 # The LSF mapping paper's Tables 1 and 2, against its baseline of order 36.
 recipe: cmu_arctic
+set: {corpus.test_count: 50}  # as in the paper
 points:
   - {name: order 36, conf: lsf, features.order: 36}
   - {name: order 16, conf: lsf}

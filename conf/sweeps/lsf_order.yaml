@@ -1,5 +1,6 @@
 # The LSF mapping paper's Fig. 1: unstable frames against order, for each gap that might define them.
 recipe: cmu_arctic
+set: {corpus.test_count: 50}  # as in the paper
 points:
   - {name: order 16, conf: lsf}
   - {name: order 24, conf: lsf, features.order: 24}

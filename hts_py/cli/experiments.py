@@ -1,5 +1,6 @@
 """Commands for comparing systems: sweeps, reports and listening tests."""
 
+from dataclasses import replace
 from enum import Enum
 from pathlib import Path
 from typing import Annotated
@@ -26,8 +27,11 @@ def sweep_catalogue() -> str:
 
 def sweep(
     file: Annotated[str, Argument(metavar="SWEEP.yaml", help="A sweep file, or the name of a shipped one.")],
-    corpus: options.Corpus = None,
+    corpus: Annotated[
+        list[Path] | None, Option("--corpus", metavar="DIR", help="The corpus's folder. With several, each is swept.")
+    ] = None,
     sets: options.Sets = None,
+    stop_stage: options.StopStage = None,
     nj: options.Jobs = None,
     data: options.Data = Path("data"),
     exp: options.Exp = None,
@@ -39,29 +43,26 @@ def sweep(
     from hts_py.experiments.request import Request
     from hts_py.experiments.sweep import pending_stages, read_sweep, run_sweep
 
-    points = read_sweep(file, Request(corpus=corpus, overrides=parse_assignments(sets or ()), jobs=nj, data=data))
+    request = Request(overrides=parse_assignments(sets or ()), stop_stage=stop_stage, jobs=nj, data=data)
+    points = read_sweep(file, replace(request, corpus=corpus[-1], earlier_corpora=corpus[:-1]) if corpus else request)
     if dry_run:
         for point, stages in zip(points, pending_stages(points), strict=True):
             console.print(f"{point.name}: {', '.join(stages) or 'nothing to compute'}")
         return
-    folder = exp or Path("exp", "_".join([Path(file).stem, *([corpus.resolve().name] if corpus else [])]))
+    folder = exp or Path("exp", "_".join([Path(file).stem, *(path.resolve().name for path in corpus or ())]))
     with Terminal() as terminal:
         failures = run_sweep(points, folder, terminal)
 
-    from hts_py.experiments.sweep_report import sweep_table
+    from hts_py.experiments.sweep_results import sweep_table
 
     headings, rows = sweep_table(folder)
+    kinds = ("wer", "whisper_wer", "whisper_cer", "opinion", "enjoyment", "quality", "likeness")
     scores = (
         "mcd_db",
         "audio_mcd_db",
         "f0_rmse_hz",
         "pesq",
-        "free_wer",
-        "free_opinion",
-        "free_likeness",
-        "prompts_wer",
-        "prompts_opinion",
-        "prompts_likeness",
+        *(f"{of}_{kind}" for of in ("free", "prompts") for kind in kinds),
     )
     shown = [headings.index(name) for name in ("point", "status", *scores) if name in headings]
     shown = [column for column in shown if any(row[column] is not None for row in rows)]
@@ -85,6 +86,8 @@ def report(
     from hts_py.experiments.report import experiment_report
     from hts_py.experiments.sweep_report import sweep_report
 
+    if "paper" in read_manifest(folder):
+        raise InputError(f"{folder}: is a paper's folder. Its `hts-py reproduce` command writes the page again.")
     make = sweep_report if "points" in read_manifest(folder) else experiment_report
     write_atomically(output or folder / "report.html", make(folder, sentences))
     print(f"Wrote {output or folder / 'report.html'}")

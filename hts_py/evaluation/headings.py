@@ -4,6 +4,7 @@ STANDARD = {
     "mcd_db": "Mel-cepstral distortion (dB)",
     "gv_ratio": "Global variance ratio",
     "f0_rmse_hz": "F0 RMSE (Hz)",
+    "f0_correlation": "Correlation of log F0",
     "vuv_error": "Voicing error",
     "duration_rmse_ms": "Phone duration RMSE (ms)",
     "audio_mcd_db": "From the audio: distortion (dB)",
@@ -16,7 +17,7 @@ STANDARD = {
     "copy_periodicity_error": "Copy synthesis: band periodicity error",
     "copy_pesq": "Copy synthesis: PESQ",
 }
-# What `hts-py score` measures, by group.
+# What `hts-py score` measures, by group. Users ask for `whisper` as `words`, with Whisper as the recogniser.
 AUDIO_SCORES = {
     "distortion": {
         "mcd_db": "Distortion after time warping (dB)",
@@ -26,8 +27,10 @@ AUDIO_SCORES = {
         "vuv_error": "Voicing error after time warping",
     },
     "pesq": {"pesq": "PESQ"},
-    "words": {"wer": "Word error rate"},
+    "words": {"wer": "Word error rate (PocketSphinx)"},
+    "whisper": {"whisper_wer": "Word error rate (Whisper)", "whisper_cer": "Character error rate (Whisper)"},
     "opinion": {"opinion": "Predicted opinion (1 to 5)"},
+    "taste": {"enjoyment": "Predicted enjoyment (1 to 10)", "quality": "Predicted production quality (1 to 10)"},
     "likeness": {"likeness": "Predicted likeness to the speaker"},
 }
 _FOLDERS = {
@@ -39,7 +42,7 @@ _FOLDERS = {
 }
 _REQUESTED = {
     f"{folder}_{name}": f"{title}: {heading}"
-    for group in ("distortion", "words", "opinion", "likeness")
+    for group in ("distortion", "words", "whisper", "opinion", "taste", "likeness")
     for folder, title in _FOLDERS.items()
     for name, heading in AUDIO_SCORES[group].items()
 }

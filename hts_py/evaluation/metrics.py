@@ -11,18 +11,22 @@ from hts_py.evaluation.audio import RATE
 from hts_py.evaluation.extras import missing_extra
 from hts_py.types import Array
 
+_FEWEST_FRAMES = 10  # for a correlation
+
 
 @dataclass(frozen=True)
 class Mean:
     """A sum over `count` items, so that utterances pool by their length.
 
-    `root` marks a sum of squares, and `geometric` a sum of logarithms.
+    `root` marks a sum of squares, and `geometric` a sum of logarithms. Sentences that were joined and scored as one
+    name the same `window`, and share one item between them.
     """
 
     total: float
-    count: int
+    count: float
     root: bool = False
     geometric: bool = False
+    window: str = ""
 
     @classmethod
     def of(cls, values: Array | Sequence[float], *, root: bool = False) -> "Mean":
@@ -35,9 +39,14 @@ class Mean:
         mean = self.total / self.count
         return float(np.exp(mean)) if self.geometric else mean ** (0.5 if self.root else 1)
 
-    def as_json(self) -> dict[str, float | None]:
+    def as_json(self) -> dict[str, float | str | None]:
         """A sentence's entry in metrics.json."""
-        return {"value": self.value, "count": self.count, **({"geometric": True} if self.geometric else {})}
+        entry: dict[str, float | str | None] = {"value": self.value, "count": self.count}
+        if self.geometric:
+            entry["geometric"] = True
+        if self.window:
+            entry["window"] = self.window
+        return entry
 
 
 def pool(means: Sequence[Mean]) -> Mean:
@@ -69,6 +78,19 @@ def common_cepstra(samples: Array, speech: Array, grid: Grid) -> Array:
 def f0_error(recorded: Array, generated: Array) -> Mean:
     """In Hz, over frames that are voiced in both."""
     return Mean.of((recorded - generated)[(recorded > 0) & (generated > 0)], root=True)
+
+
+def correlation(first: Array, second: Array) -> Mean:
+    """Pearson's, weighted by its frames when sentences are pooled. Empty where it is undefined."""
+    if len(first) < _FEWEST_FRAMES or not (np.ptp(first) and np.ptp(second)):
+        return Mean.of([])
+    return Mean(float(np.corrcoef(first, second)[0, 1]) * len(first), len(first))
+
+
+def f0_correlation(recorded: Array, generated: Array) -> Mean:
+    """Of log F0 within one sentence, over frames that are voiced in both."""
+    both = (recorded > 0) & (generated > 0)
+    return correlation(np.log(recorded[both]), np.log(generated[both]))
 
 
 def voicing_error(recorded: Array, generated: Array) -> Mean:

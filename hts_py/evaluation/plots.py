@@ -55,6 +55,19 @@ def likelihood_curves(curves: Mapping[str, Sequence[float]], objectives: Mapping
     return _png(figure)
 
 
+def loss_curves(losses: Mapping[str, Sequence[Sequence[float]]]) -> bytes:
+    """For each of a network's losses, its value after each epoch on training sentences and any held-out ones."""
+    figure = Figure((2.6 * len(losses), 2.8), layout="constrained")
+    for axes, (name, pairs) in zip(figure.subplots(1, len(losses), squeeze=False)[0], losses.items(), strict=True):
+        for label, values in zip(("Training", "Held out"), np.transpose(pairs), strict=False):
+            axes.plot(np.arange(1, len(pairs) + 1), values, marker=".", label=label)
+        axes.set(title=f"network: {name}", xlabel="Epoch")
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    figure.axes[0].set(ylabel="Loss")
+    figure.axes[0].legend()
+    return _png(figure)
+
+
 def learning_curves(panels: Mapping[str, Mapping[str, Sequence[tuple[float, float]]]]) -> bytes:
     """For each panel, each series' pairs of minutes and score."""
     figure = Figure((max(3.8 * len(panels), 5) + 2, 3.4), layout="constrained")
@@ -63,6 +76,7 @@ def learning_curves(panels: Mapping[str, Mapping[str, Sequence[tuple[float, floa
             axes.plot(*np.reshape(sorted(points), (-1, 2)).T, marker="o", label=name.replace("$", r"\$"))
         axes.set(xlabel="Minutes of speech", xscale="log")
         axes.set_title(title, fontsize=10)
+        axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))  # a short range may hold no power of ten
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
@@ -81,9 +95,10 @@ def formant_plot(samples: Array, rate: int, times: Array, frequencies: Array) ->
 
 
 def grouped_bars(panels: Mapping[str, Mapping[str, Sequence[float]]], groups: Sequence[str]) -> bytes:
-    """For each panel, a bar for each series in each group."""
-    figure = Figure((5.5 * len(panels), 3.4), layout="constrained")
-    for axes, (title, series) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
+    """For each panel, a bar for each series in each group. There are two panels to a row."""
+    rows, columns = -(-len(panels) // 2), min(len(panels), 2)
+    figure = Figure((5.5 * columns, 1 + 2.2 * rows), layout="constrained")
+    for axes, (title, series) in zip(figure.subplots(rows, columns, squeeze=False).flat, panels.items(), strict=False):
         for number, (name, values) in enumerate(series.items()):
             axes.bar(
                 np.arange(len(groups)) + 0.8 * ((number + 0.5) / len(series) - 0.5),
@@ -92,7 +107,18 @@ def grouped_bars(panels: Mapping[str, Mapping[str, Sequence[float]]], groups: Se
                 label=name,
             )
         axes.set(title=title, xticks=range(len(groups)), xticklabels=groups)
-        axes.legend()
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=len(series))
+    return _png(figure)
+
+
+def waveforms(signals: Mapping[str, Array], rate: int, start: float = 0.0) -> bytes:
+    """One above the other. `start` is the time of their first sample, in seconds."""
+    figure = Figure((9, 0.6 + 1.3 * len(signals)), layout="constrained")
+    for axes, (name, samples) in zip(figure.subplots(len(signals), sharex=True), signals.items(), strict=True):
+        axes.plot(start + np.arange(len(samples)) / rate, samples, color="black", linewidth=0.7)
+        axes.set_title(name, fontsize=10, loc="left")
+        axes.margins(x=0)
+    axes.set(xlabel="Time (s)")
     return _png(figure)
 
 

@@ -21,15 +21,20 @@ from hts_py.formant.synthesis import Sound, join
 from hts_py.formant.tracks import FRAME, METHODS, RATE, SHIFT, formant_poles, track_formants
 from hts_py.types import Array
 
-_CONDITIONS = (("lf", None), ("rosenberg", None), ("polynomial", None), ("lf", 60.0), ("lf", 40.0), ("lf", 20.0))
+CONDITIONS = (("lf", None), ("rosenberg", None), ("polynomial", None), ("lf", 60.0), ("lf", 40.0), ("lf", 20.0))
 _STEADY = RATE // 10
 _TOKENS = 7  # of each vowel; one badly analysed token would decide a comparison of single ones
 
 
-def accuracy_experiment(folder: Path, parallel: ParallelMap) -> Table:
-    """Fig. 3, with other source shapes and with noise. Writes errors.csv and errors.png."""
+def accuracy_experiment(
+    folder: Path, parallel: ParallelMap, conditions: Sequence[tuple[str, float | None]] = CONDITIONS
+) -> tuple[Table, dict[str, Array]]:
+    """Fig. 3, with other source shapes and with noise. Writes errors.csv and errors.png.
+
+    Also returns each method's log errors in the first condition: (vowels, pitches, frequency or bandwidth, formants).
+    """
     trials = [
-        Trial(v, f0, method, *condition) for condition, method, v, f0 in product(_CONDITIONS, METHODS, VOWELS, PITCHES)
+        Trial(v, f0, method, *condition) for condition, method, v, f0 in product(conditions, METHODS, VOWELS, PITCHES)
     ]
     errors = np.array(list(parallel.batched(Trial.errors, trials, 9)))
     headings = [
@@ -44,19 +49,21 @@ def accuracy_experiment(folder: Path, parallel: ParallelMap) -> Table:
         [t.shape, t.snr_db, t.method, t.vowel, t.f0, *e.ravel().tolist()] for t, e in zip(trials, errors, strict=True)
     ]
     write_atomically(folder / "errors.csv", format_csv(headings, rows))
-    by_vowel = (errors**2).reshape(len(_CONDITIONS), len(METHODS), len(VOWELS), len(PITCHES), 2, -1).mean(axis=(3, 5))
+    errors_by = errors.reshape(len(conditions), len(METHODS), len(VOWELS), len(PITCHES), 2, -1)
+    by_formant, by_vowel = np.sqrt((errors_by[0] ** 2).mean(axis=2)), (errors_by**2).mean(axis=(3, 5))
     panels = {
-        f"RMS log error of {name}": dict(zip(METHODS, np.sqrt(by_vowel[0, :, :, kind]), strict=True))
+        f"/{vowel}/: RMS log error of {name}": dict(zip(METHODS, by_formant[:, number, kind], strict=True))
+        for number, vowel in enumerate(VOWELS)
         for kind, name in enumerate(("frequency", "bandwidth"))
     }
-    write_atomically(folder / "errors.png", grouped_bars(panels, list(VOWELS)))
+    write_atomically(folder / "errors.png", grouped_bars(panels, [f"F{n + 1}" for n in range(errors.shape[-1])]))
     overall = np.sqrt(by_vowel.mean(axis=2)).reshape(-1, 2).tolist()
     # One frame that loses its F1 can outweigh all the others, so the typical frame is shown too.
     by_frame = np.sqrt((errors[:, 0] ** 2).mean(axis=1)).reshape(len(overall), -1)
-    results = zip(product(_CONDITIONS, METHODS), overall, np.median(by_frame, axis=1).tolist(), strict=True)
-    return ["source", "SNR (dB)", "method", "frequency", "bandwidth", "frequency, median frame"], [
-        [*condition, method, *rms, median] for (condition, method), rms, median in results
-    ]
+    results = zip(product(conditions, METHODS), overall, np.median(by_frame, axis=1).tolist(), strict=True)
+    summary = [[*condition, method, *rms, median] for (condition, method), rms, median in results]
+    headings = ["source", "SNR (dB)", "method", "frequency", "bandwidth", "frequency, median frame"]
+    return (headings, summary), dict(zip(METHODS, errors_by[0], strict=True))
 
 
 def _first_formants(samples: Array) -> Array:
@@ -107,7 +114,7 @@ def _swaps(recorded: Mapping[str, tuple[Array, Array]], method: str, parallel: P
 
 
 def _summarise_swaps(method: str, sets: Sequence[Sequence[_Swap]]) -> list[object]:
-    """Each set of tokens gives a count and two RMS errors. The table has their medians and ranges."""
+    """A row of the table: the median and range, over the sets of tokens, of a count and two RMS errors."""
     hits = [sum(swap.nearest == swap.filter for swap in swaps) for swaps in sets]
     log_errors = np.log([[swap.formants / swap.wanted for swap in swaps] for swaps in sets])
     errors = np.sqrt((log_errors**2).mean(axis=1)).T
@@ -123,15 +130,17 @@ def swap_experiment(units: dict[str, list[Unit]], vowels: Sequence[str], folder:
     """Every vowel's filter on every vowel's source, for several tokens of each. Writes check.csv and the stimuli.
 
     Those of the most typical tokens are <method>/<filter>_<source>.wav, and the others are under token<number>/.
+    natural/ has the recording of each filter's vowel under the same names, which is how `listen` pairs them.
     """
     tokens = {vowel: _steady_tokens(units, vowel) for vowel in vowels}
     rows: list[list[object]] = []
     sets: dict[str, list[list[_Swap]]] = {"arhmm": [], "lp": []}
     for number in range(1, min(_TOKENS, *map(len, tokens.values())) + 1):
-        recorded = {vowel: own[number - 1] for vowel, own in tokens.items()}
+        recorded = {vowel: examples[number - 1] for vowel, examples in tokens.items()}
         stimuli = folder if number == 1 else folder / f"token{number}"
         for vowel, (samples, _) in recorded.items():
-            _write_stimulus(stimuli / "natural" / f"{vowel}.wav", samples / FULL_SCALE)
+            for name in (vowel, *(f"{vowel}_{source}" for source in recorded)):
+                _write_stimulus(stimuli / "natural" / f"{name}.wav", samples / FULL_SCALE)
         for method, done in sets.items():
             done.append(list(_swaps(recorded, method, parallel)))
             for swap in done[-1]:

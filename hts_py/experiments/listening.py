@@ -53,7 +53,9 @@ def write_test(
         raise InputError(f"that is over {MAX_TRIALS} trials. Use fewer systems, or lower --sentences.")
     native = [{name: read_native(Recording(str(paths[name])), max_seconds=120) for name in shared} for paths in files]
     rate = max(rate for group in native for _, rate in group.values())
-    audio = [{name: resample(samples, own, rate) for name, (samples, own) in group.items()} for group in native]
+    audio = [
+        {name: resample(samples, old_rate, rate) for name, (samples, old_rate) in group.items()} for group in native
+    ]
     texts = next((ExperimentView(path).texts for path in named.values() if (path / "metrics.json").is_file()), {})
     test = build_test(
         kind, dict(zip(named, audio, strict=False)), audio[-1] if reference else None, texts, rate, question

@@ -14,10 +14,12 @@ from hts_py.evaluation.headings import HEADINGS
 from hts_py.evaluation.html import render_page
 from hts_py.evaluation.intervals import score_interval
 from hts_py.files import read_bytes, read_json, read_text
+from hts_py.hmm.tree_reading import question_shares
 from hts_py.stages.graph import GRAPH
 from hts_py.types import Array
 from hts_py.voice.description import tree_summary
 from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.trained import TrainedVoice
 
 _VERSIONS = {
     "natural": "Recording",
@@ -28,23 +30,33 @@ _VERSIONS = {
 _FIGURES = 2  # sentences that get spectrograms
 
 
+def is_scored(folder: Path) -> bool:
+    """Whether an experiment folder has scores for its present config."""
+    manifest = read_manifest(folder)
+    return "evaluate" in manifest["stages"] and not manifest.get("outdated") and (folder / "metrics.json").is_file()
+
+
 class ExperimentView:
     """A finished experiment folder, for reading."""
 
     def __init__(self, folder: Path) -> None:
-        manifest = read_manifest(folder)
-        stages = manifest["stages"]
-        if "evaluate" not in stages or manifest.get("outdated") or not (folder / "metrics.json").is_file():
+        stages = read_manifest(folder)["stages"]
+        if not is_scored(folder):
             raise InputError(f"{folder}: has no scores for its config. Run its recipe through the evaluate stage.")
         self.folder, self.metrics = folder, read_json(folder / "metrics.json")
-        self.stages = {stage.name: stages[stage.name] for stage in GRAPH.stages if stage.name in stages}
+        ours = {stage.name: stages[stage.name] for stage in GRAPH.stages if stage.name in stages}
+        self.stages = ours | dict(sorted(stages.items()))  # plugins' stages come last
         self.problems = [problem for stage in self.stages.values() for problem in stage["problems"]]
         self.texts: dict[str, str] = stages["synthesize"]["facts"]["texts"]
         self.corpus: dict[str, Any] = stages["prepare"]["facts"]
 
     @cached_property
+    def voice(self) -> TrainedVoice:
+        return load_trained_voice(self.folder)
+
+    @property
     def trees(self) -> list[tuple[str, int, int, str]]:
-        return tree_summary(load_trained_voice(self.folder).model)
+        return tree_summary(self.voice.model)
 
     @property
     def speakers(self) -> dict[str, dict[str, float]]:
@@ -82,7 +94,7 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
             sentence,
             text,
             {title: view.wav(kind, sentence) for kind, title in _VERSIONS.items()},
-            drawn * (n < _FIGURES),
+            drawn if n < _FIGURES else [],
         )
         for n, (sentence, text) in enumerate(list(view.texts.items())[:sentences])
     ]
@@ -96,6 +108,7 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
         for curve in stage["facts"].get("curves", []):
             title = f"{name}: {curve['stream']}"
             curves[title], objectives[title] = curve["values"], curve["objective"]
+    losses = [stage["facts"]["losses"] for stage in view.stages.values() if "losses" in stage["facts"]]
     return render_page(
         "experiment.html",
         title=folder.resolve().name,
@@ -108,7 +121,9 @@ def experiment_report(folder: Path, sentences: int = 5) -> bytes:
         },
         examples=examples,
         curves=curves and plots.likelihood_curves(curves, objectives),
+        losses=plots.loss_curves(losses[0]) if losses else None,
         trees=view.trees,
+        shares=question_shares(view.voice.model),
         stages=view.stages,
         problems=problems,
         config=read_text(folder / "config.yaml"),
