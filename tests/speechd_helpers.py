@@ -13,10 +13,10 @@ import numpy as np
 
 
 def user_environment(home):
-    own = {"HOME": home, "XDG_RUNTIME_DIR": home / "run", "XDG_CONFIG_HOME": home / ".config"}
-    own |= {"XDG_DATA_HOME": home / ".local/share", "XDG_CACHE_HOME": home / ".cache"}
-    own |= {"PULSE_SERVER": f"unix:{home}/run/pulse/native", "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
-    return os.environ | {name: str(path) for name, path in own.items()} | {"LC_ALL": "C.UTF-8"}
+    private = {"HOME": home, "XDG_RUNTIME_DIR": home / "run", "XDG_CONFIG_HOME": home / ".config"}
+    private |= {"XDG_DATA_HOME": home / ".local/share", "XDG_CACHE_HOME": home / ".cache"}
+    private |= {"PULSE_SERVER": f"unix:{home}/run/pulse/native", "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
+    return os.environ | {name: str(path) for name, path in private.items()} | {"LC_ALL": "C.UTF-8"}
 
 
 def _start(command, environment, socket_path):
@@ -172,7 +172,7 @@ class Resident:
     def say(self, text, kind="SPEAK", interrupt=None, after=1):
         """The samples, each mark with the samples before it, and the last event. `interrupt` follows `after` events."""
         assert self.ask(kind).startswith("202")
-        lines = "".join(f"{'.' * line.startswith('.')}{line}\n" for line in text.split("\n"))
+        lines = "".join(f".{line}\n" if line.startswith(".") else f"{line}\n" for line in text.split("\n"))
         assert self.ask(f"{lines}.").startswith("200") and self.read() == [b"701 BEGIN"]
         data, marks, count = bytearray(), [], 0
         while (event := self.read())[-1][:3] in (b"700", b"705"):

@@ -1,6 +1,5 @@
 """Commands for Speech Dispatcher."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,19 +25,17 @@ def _installed_voices(installation: "Installation") -> list["ListedVoice"]:
     return voices
 
 
-def _listed(voice: Path | None, name: str | None, language: str | None) -> "ListedVoice":
+def _listed(voice: Path | None, name: str | None, language: str | None, lexicon: Path | None) -> "ListedVoice":
     """The voice is tried here, so that a fault shows now and not as silence later."""
     from hts_py.live.speechd.module import warm_speaker
-    from hts_py.live.speechd.voice_list import SHIPPED_VOICE, ListedVoice
+    from hts_py.live.speechd.voice_list import ListedVoice
+    from hts_py.voice.loading import voice_name
 
-    path = voice and voice.resolve()
-    code = warm_speaker(ListedVoice("any", "en", path)).voice.reader.code
+    path, lexicon = voice and voice.resolve(), lexicon and lexicon.resolve()
+    code = warm_speaker(ListedVoice("any", "en", path, lexicon)).voice.reader.language
     if not (language := language or ("en-US" if code == "en" else code)):
         raise InputError(f"{voice}: does not say what language it speaks. Name that, as in --language de.")
-    if path and not name:
-        plain = path.name if path.is_dir() else path.parent.name if path.stem == "voice" else path.stem
-        name = re.sub(r"[^\w.+-]+", "_", plain)[:60]
-    return ListedVoice(name or SHIPPED_VOICE.name, language.replace("_", "-"), path)
+    return ListedVoice(name or voice_name(path), language.replace("_", "-"), path, lexicon)
 
 
 @speechd.command()
@@ -46,25 +43,26 @@ def install(
     voice: Annotated[Path | None, Argument(metavar="[VOICE]", help=f"{options.VOICE_HELP}  [default: ours]")] = None,
     name: Annotated[str | None, Option(help="What programs call it.  [default: its file's or folder's name]")] = None,
     language: Annotated[str | None, Option(metavar="CODE", help="Such as de-AT.  [default: the voice's own]")] = None,
+    lexicon: options.Lexicon = None,
     default: Annotated[
         bool | None, Option("--default/--no-default", help="Make hts-py the synthesizer that programs get unasked.")
     ] = None,
 ) -> None:
-    """Install the module for this user, or add a voice to it. The voice stays where it is."""
+    """Install the module for this user, or add a voice to it. The voice and any lexicon stay where they are."""
     import shutil
 
     from hts_py.live.speechd import NAME
     from hts_py.live.speechd.installing import Installation
 
     installation = Installation.of_user()
-    others, added = _installed_voices(installation), _listed(voice, name, language)
+    others, added = _installed_voices(installation), _listed(voice, name, language, lexicon)
     for other in others:
         if other.name.lower() == added.name.lower() and other.path != added.path and not name:
             raise InputError(f"the name {other.name} is taken. Choose another with --name, or that one to replace it.")
     voices = [added, *(other for other in others if other.name.lower() != added.name.lower())]
     for path in installation.install(voices, default=installation.is_default if default is None else default):
         print(f"Wrote {path}")
-    print(f"Voices: {', '.join(f'{own.name} ({own.language})' for own in voices)}")
+    print(f"Voices: {', '.join(f'{one.name} ({one.language})' for one in voices)}")
     if not shutil.which("speech-dispatcher"):
         print("Speech Dispatcher itself is missing. On Debian or Ubuntu, install speech-dispatcher.")
     print(f'{_RESTART}\nThen try: spd-say -o {NAME} -y {added.name} "Hello"')
@@ -81,7 +79,7 @@ def remove(
     voices = _installed_voices(installation) if name else []
     kept = [voice for voice in voices if voice.name.lower() != (name or "").lower()]
     if name and kept == voices:
-        raise InputError(f"no voice is called {name}. Installed: {', '.join(own.name for own in voices) or 'none'}.")
+        raise InputError(f"no voice is called {name}. Installed: {', '.join(one.name for one in voices) or 'none'}.")
     changed = installation.install(kept, default=installation.is_default) if kept else installation.remove()
     for path in changed:
         print(f"{'Wrote' if path.exists() else 'Deleted'} {path}")

@@ -88,11 +88,11 @@ def test_pause_and_resume(server, more):
     server.card.take()
 
 
-@pytest.mark.parametrize("own", [None, 'AddModule "other" "sd_espeak-ng" "espeak-ng.conf"'], ids=["found", "listed"])
-def test_installing_keeps_the_other_synthesizers_and_the_default(tmp_path, own):
-    if own:
+@pytest.mark.parametrize("theirs", [None, 'AddModule "other" "sd_espeak-ng" "espeak-ng.conf"'], ids=["found", "listed"])
+def test_installing_keeps_the_other_synthesizers_and_the_default(tmp_path, theirs):
+    if theirs:
         (tmp_path / ".config/speech-dispatcher").mkdir(parents=True)
-        (tmp_path / ".config/speech-dispatcher/speechd.conf").write_text(own)
+        (tmp_path / ".config/speech-dispatcher/speechd.conf").write_text(theirs)
     before, default = modules(tmp_path)
     install(tmp_path, "install")
     assert modules(tmp_path) == (before | {"hts-py"}, default)
@@ -100,3 +100,16 @@ def test_installing_keeps_the_other_synthesizers_and_the_default(tmp_path, own):
     assert modules(tmp_path) == (before | {"hts-py"}, "hts-py")
     install(tmp_path, "remove")
     assert modules(tmp_path) == (before, default)
+
+
+@pytest.mark.parametrize("start", ["user's folder", "system's folder"])
+def test_a_relative_include_is_looked_for_where_the_server_looks(tmp_path_factory, start):
+    home = tmp_path_factory.mktemp("h")
+    (folder := home / ".config/speech-dispatcher").mkdir(parents=True)
+    (folder / "more.conf").write_text('AddModule "other" "sd_espeak-ng" "espeak-ng.conf"\n')
+    relative = "more.conf" if start == "user's folder" else f"../..{folder}/more.conf"
+    (folder / "speechd.conf").write_text(f'Include "{relative}"\n')
+    before, default = modules(home)
+    assert ("other" in before) == (start == "system's folder")
+    install(home, "install")
+    assert modules(home) == (before | {"hts-py"}, default)

@@ -10,14 +10,16 @@ import select
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from traceback import format_tb
 
 from hts_py.dsp.wav import pcm
 from hts_py.errors import InputError
+from hts_py.live.speechd.choice import chosen_language, chosen_voice
 from hts_py.live.speechd.sound import speak
 from hts_py.live.speechd.voice_list import SHIPPED_VOICE, ListedVoice, read_voices
-from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.loading import load_reading_voice
 from hts_py.voice.speaker import Speaker
 
 log = logging.getLogger(__name__)
@@ -28,8 +30,12 @@ _SERVERS_MARK = "__spd_"  # it puts these after sentences, and can pause and res
 _PIECE_SECONDS, _PIPE_BYTES = 0.04, 4096
 
 
+class _Dismissed(Exception):
+    """The server has gone, or has told the module to quit. Nothing else ends the module with status 0."""
+
+
 class Channel:
-    """Lines from the server, and replies to it. When the server has gone, it raises EOFError."""
+    """Lines from the server, and replies to it."""
 
     def __init__(self, incoming: int, outgoing: int) -> None:
         self._incoming, self._outgoing, self._unread = incoming, outgoing, bytearray()
@@ -42,7 +48,7 @@ class Channel:
         while (end := self._unread.find(b"\n", searched)) < 0:
             searched = len(self._unread)
             if not (data := os.read(self._incoming, 1 << 16)):
-                raise EOFError
+                raise _Dismissed
             self._unread += data
         line = self._unread[:end].decode(errors="replace")
         del self._unread[: end + 1]
@@ -57,7 +63,7 @@ class Channel:
             while data:
                 data = data[os.write(self._outgoing, data) :]
         except BrokenPipeError:
-            raise EOFError from None
+            raise _Dismissed from None
 
     def reply(self, code: int, last: str, *before: str) -> None:
         lines = [f"{code}-{' '.join(line.splitlines())}\n" for line in before]
@@ -72,11 +78,23 @@ class Channel:
 
 
 def warm_speaker(listed: ListedVoice) -> Speaker:
-    """With its kernels and dictionaries loaded, so that the first message is as quick as any."""
-    speaker = Speaker(load_trained_voice(listed.path), lenient=True)
+    """A speaker with its kernels and dictionaries loaded, so that the first message is as quick as any other."""
+    speaker = Speaker(load_reading_voice(listed.path, listed.lexicon), lenient=True)
     for kind, text in (("SPEAK", "Blarfle 21, a <emphasis>read</emphasis>."), ("CHAR", "a")):
         list(speak(kind, text, {}, speaker))
     return speaker
+
+
+def _with_any_lexicon(listed: ListedVoice) -> Speaker:
+    """A slip in the user's lexicon must not take the voice away."""
+    try:
+        return warm_speaker(listed)
+    except InputError as error:
+        if not listed.lexicon:
+            raise
+        speaker = warm_speaker(replace(listed, lexicon=None))
+        log.warning("The voice %s speaks without its lexicon: %s", listed.name, error)
+        return speaker
 
 
 class Module:
@@ -89,30 +107,24 @@ class Module:
         listed, faults = read_voices(self._configuration) if self._configuration else ([], [])
         for voice in listed:
             try:
-                self._voices[voice] = warm_speaker(voice)
+                self._voices[voice] = _with_any_lexicon(voice)
             except InputError as error:
                 faults.append(f"The voice {voice.name} is left out: {error}")
+            except Exception:  # the other voices may still work
+                log.exception("The voice %s is left out, after an unexpected failure.", voice.name)
         for fault in faults:
             log.warning("%s", fault)
         self._voices = self._voices or {SHIPPED_VOICE: warm_speaker(SHIPPED_VOICE)}  # any speech is better than none
         gc.freeze()  # or the collector would go through all this in the middle of a word
 
     def _speaker(self) -> Speaker:
-        """The voice that was named, or else the first that is nearest in language."""
-        name, language = (self._settings.get(key, "").lower() for key in ("synthesis_voice", "language"))
-        language = language.replace("_", "-")
-
-        def fit(voice: ListedVoice) -> tuple[bool, ...]:
-            own = voice.language.lower()
-            return voice.name.lower() == name, own == language, own.partition("-")[0] == language.partition("-")[0]
-
-        return self._voices[max(self._voices, key=fit)]
+        return self._voices[chosen_voice(self._voices, self._settings)]
 
     def _pieces(self, kind: str, text: str) -> Iterator[bytes | str]:
-        speaker = self._speaker()
+        speaker, language = self._speaker(), chosen_language(chosen_voice(self._voices, self._settings), self._settings)
         size = 2 * round(_PIECE_SECONDS * speaker.voice.grid.sample_rate)
         try:
-            for part in speak(kind, text, self._settings, speaker):
+            for part in speak(kind, text, self._settings, speaker, language):
                 if isinstance(part, str):
                     yield part
                 else:
@@ -164,7 +176,12 @@ class Module:
         if command in _MESSAGES:
             self._speak(command)
         elif command == "INIT":
-            self._load()
+            try:
+                self._load()
+            except Exception as error:
+                with suppress(_Dismissed):
+                    reply(399, "ERR CANT INIT MODULE", f"hts-py: {type(error).__name__}: {error}")
+                raise
             reply(299, "OK LOADED SUCCESSFULLY", f"hts-py: {', '.join(voice.name for voice in self._voices)}")
         elif command == "SET":
             self._settings |= self._parameters(203, "SETTINGS")
@@ -179,18 +196,18 @@ class Module:
             reply(203, "OK LOGLEVEL SET")
         elif command.startswith("LIST VOICES"):
             wanted = "".join(command.lower().split()[2:3]).partition("-")[0]
-            own = [voice for voice in self._voices if wanted in ("", voice.language.lower().partition("-")[0])]
-            reply(200, "OK VOICE LIST SENT", *(f"{voice.name}\t{voice.language}\tnone" for voice in own))
+            fit = [voice for voice in self._voices if wanted in ("", voice.language.lower().partition("-")[0])]
+            reply(200, "OK VOICE LIST SENT", *(f"{voice.name}\t{voice.language}\tnone" for voice in fit))
         elif command.startswith(("DEBUG ON", "DEBUG OFF")):
             reply(200, f"OK DEBUGGING {command.split()[1]}")
         elif command == "QUIT":
             reply(210, "OK QUIT")
-            raise EOFError
+            raise _Dismissed
         elif command not in ("STOP", "PAUSE"):  # those get no reply, and may cross with the end of a message
             reply(300, "ERR UNKNOWN COMMAND")
 
     def serve(self) -> None:
-        with suppress(EOFError):
+        with suppress(_Dismissed):
             while True:
                 self._obey(self._channel.line())
 
@@ -203,4 +220,8 @@ def run_module(configuration: Path | None) -> None:
 
         with suppress(OSError):
             fcntl.fcntl(outgoing, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-    Module(Channel(0, outgoing), configuration).serve()
+    try:
+        Module(Channel(0, outgoing), configuration).serve()
+    except Exception:  # the command line would take some kinds for the user's wish to stop, and say nothing of them
+        log.exception("The module has failed.")
+        sys.exit(1)
