@@ -1,0 +1,1 @@
+"""`hts-py serve`: one resident process that speaks over HTTP and Wyoming."""
