@@ -1,5 +1,6 @@
 """Reading recordings into mono samples at 16-bit scale."""
 
+import os
 import re
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -9,14 +10,14 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from hts_py.corpus.names import undecodable
+from hts_py.corpus.ffmpeg import container_of, decoded
+from hts_py.corpus.raw import byte_order, has_header
 from hts_py.dsp.framing import FULL_SCALE
 from hts_py.dsp.wav import wav_bytes as wav_bytes
 from hts_py.errors import InputError
 from hts_py.types import Array
 
 _UNKNOWN_LENGTH = 0x7FFF0000  # recorders that stream write a huge size and never correct it
-_UNDECODABLE = {rb"....ftyp": "m4a", rb"\x1aE\xdf\xa3": "webm", rb"0&\xb2u": "wma", rb"#!AMR": "amr"}
 
 
 @dataclass(frozen=True)
@@ -35,16 +36,17 @@ def _open(recording: Recording) -> soundfile.SoundFile:
     path = Path(recording.path)
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
+    with path.open("rb") as file:
+        start = file.read(12)
+    if (container := container_of(start)) and not (container[0] == "aac" and path.suffix.lower() == ".raw"):
+        return soundfile.SoundFile(decoded(path, container))
     if path.suffix.lower() != ".raw":
-        with path.open("rb") as file:
-            start = file.read(12)
-        for signature, name in _UNDECODABLE.items():  # browsers and phones save these under any name
-            if re.match(signature, start, re.DOTALL):
-                raise InputError(undecodable(path, name))
         return soundfile.SoundFile(path)
+    if has_header(path):  # soundfile would go by the name, so it is given none
+        return soundfile.SoundFile(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)))
     if not recording.raw_rate:
         raise InputError(f"{path}: has no header. Convert it to WAV, or state its rate: --set corpus.raw_rate=48000.")
-    return soundfile.SoundFile(path, "r", recording.raw_rate, 1, "PCM_16", "LITTLE", "RAW")
+    return soundfile.SoundFile(path, "r", recording.raw_rate, 1, "PCM_16", byte_order(path), "RAW")
 
 
 def speech_channel(channels: Array) -> int:
@@ -53,7 +55,8 @@ def speech_channel(channels: Array) -> int:
     Channels are never averaged: the second is often an electroglottograph, which holds little above 1 kHz.
     """
     power = channels.var(axis=0) + 1e-20
-    brightness = (np.diff(channels, 2, axis=0) ** 2).sum(axis=0) / power * (power > 0.003 * power.max())
+    brightness = (np.diff(channels, 2, axis=0) ** 2).sum(axis=0) / power
+    brightness[power <= 0.003 * power.max()] = 0  # a dead channel
     return int(np.argmax(brightness >= brightness.max() / 3))
 
 
@@ -103,13 +106,16 @@ def read_native(recording: Recording, *, max_seconds: float = 3600.0, keep_offse
 
 
 def read_blocks(recording: Recording, seconds: int) -> Generator[tuple[Array, int], None, None]:
-    """A whole file of any length, `seconds` at a time, with its rate. The first block with sound picks the channel."""
+    """Yield a file of any length in blocks of `seconds`, each with the sample rate.
+
+    The first block that has sound decides which channel is used.
+    """
     with _opened(recording) as file:
         channels, chosen = file.read(seconds * file.samplerate, always_2d=True), None
         _checked_channel(channels, recording)
         while len(channels):
-            own = _checked_channel(channels, recording)
-            chosen = own if chosen is None and channels.any() else chosen
+            speaking = _checked_channel(channels, recording)
+            chosen = speaking if chosen is None and channels.any() else chosen
             yield channels[:, chosen or 0] * FULL_SCALE, file.samplerate
             channels = file.read(seconds * file.samplerate, always_2d=True)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import BinaryIO
 
-from hts_py.dsp.wav import STREAMING, pcm, wav_header
+from hts_py.dsp.wav import STREAMING, check_wav_length, pcm, wav_header
 from hts_py.types import Array
 
 # Each plays raw samples from its standard input. The rate follows.
@@ -19,6 +19,10 @@ _PLAYERS = (
 NO_PLAYER = "no sound device was found. Playing needs one, and on Linux pacat (pulseaudio-utils) or aplay (alsa-utils)"
 
 Player = Callable[[Iterable[Array]], None]
+
+
+class PlaybackError(Exception):
+    """The sound device is missing, or has failed."""
 
 
 def _play_through(command: list[str], blocks: Iterable[Array]) -> None:
@@ -34,11 +38,11 @@ def _play_through(command: list[str], blocks: Iterable[Array]) -> None:
     finally:
         player.wait()
     if player.returncode:
-        raise OSError(f"{command[0]} stopped playing, with status {player.returncode}. Check the sound device.")
+        raise PlaybackError(f"{command[0]} stopped playing, with status {player.returncode}. Check the sound device.")
 
 
 def _works(command: list[str]) -> bool:
-    """Whether it can open the device, which it does even with nothing to play."""
+    """Whether a player can open the sound device. Players try that even when they have nothing to play."""
     try:
         return subprocess.run(command, input=b"", capture_output=True, timeout=5).returncode == 0
     except (OSError, subprocess.TimeoutExpired):
@@ -63,7 +67,7 @@ def _portaudio(sample_rate: int) -> Player | None:
                     for start in range(0, len(data), 2048):  # in pieces, so that Ctrl-C is heard at once
                         device.write(data[start : start + 2048])
         except sounddevice.PortAudioError as error:
-            raise OSError(f"playing failed ({error}). Check the sound device.") from None
+            raise PlaybackError(f"playing failed ({error}). Check the sound device.") from None
 
     return play
 
@@ -90,11 +94,13 @@ def stream_wav(blocks: Iterable[Array], sample_rate: int, output: BinaryIO) -> N
     is_file, size = _can_go_back(output), 0
     try:
         for data in filter(None, map(pcm, blocks)):
+            if is_file:
+                check_wav_length((size + len(data)) // 2, sample_rate)
             output.write(data if size else wav_header(sample_rate, STREAMING) + data)
             output.flush()
             size += len(data)
     finally:
-        if is_file and 0 < size < STREAMING:
+        if is_file and size:
             output.seek(0)
             output.write(wav_header(sample_rate, size))
             output.seek(0, os.SEEK_END)
