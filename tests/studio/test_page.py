@@ -87,7 +87,7 @@ def browsing(recorder, microphone, *, allowed=True):
     playwright = pytest.importorskip("playwright.sync_api", reason="needs the browser extra")
     if not shutil.which("chromium"):
         pytest.skip("needs the program chromium")
-    answer = "--use-fake-ui-for-media-stream" + "=deny" * (not allowed)
+    answer = "--use-fake-ui-for-media-stream" + ("" if allowed else "=deny")
     flags = [*FLAGS, answer, f"--use-file-for-fake-audio-capture={microphone}%noloop"]
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
@@ -190,3 +190,28 @@ def test_prompts_stay_text_and_faults_are_spoken(spoken, tmp_path):
         assert reader.page.evaluate("document.documentElement.scrollWidth") <= 320
         recorder.process.kill()
         assert "not running" in reader.presses("p")
+
+
+def test_on_a_phone_the_meter_and_one_copy_of_each_fault_are_in_view(spoken, tmp_path):
+    (tmp_path / "prompts.txt").write_text(f"a1|{SENTENCES[0]}\na2|{SENTENCES[1]}\n")
+    loud = 30 * in_a_room(np.pad(read_audio(Recording(str(spoken / "s01.wav")), RATE), (RATE, 2 * RATE)), RATE)
+    (tmp_path / "microphone.wav").write_bytes(wav_bytes([loud / 32768], RATE))
+    with (
+        recording(tmp_path / "mine", "--prompts", tmp_path / "prompts.txt") as recorder,
+        browsing(recorder, tmp_path / "microphone.wav") as reader,
+    ):
+        page, _ = reader.page, reader.hears()
+        page.set_viewport_size({"width": 360, "height": 640})
+        assert [page.get_attribute(name, "aria-disabled") for name in ("#play", "#restore")] == ["true", "true"]
+        # As in Firefox with a Bluetooth headset: it tells no rate of its microphone, and its loudspeaker's is low.
+        page.evaluate("""() => {
+          const [settings, Context] = [MediaStreamTrack.prototype.getSettings, AudioContext];
+          MediaStreamTrack.prototype.getSettings = function () { return {...settings.call(this), sampleRate: null}; };
+          window.AudioContext = function (options) { return new Context({sampleRate: options?.sampleRate ?? 16000}); };
+        }""")
+        news = reader.presses("Space")
+        assert "too loud" in news and "only 16 kHz" in news and page.inner_text("main").count("too loud") == 1
+        assert soundfile.info(tmp_path / "mine/wavs/a1.wav").samplerate == 48000
+        for box in (page.locator(name).bounding_box() for name in ("#prompt", "#record", "#level", "#status")):
+            assert 0 <= box["y"] <= 640 - box["height"]
+        assert [page.get_attribute(name, "aria-disabled") for name in ("#play", "#restore")] == ["false", "true"]

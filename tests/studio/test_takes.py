@@ -52,7 +52,7 @@ def test_each_fault_is_named_alone(take, random):
         "silent": 100 * random.standard_normal(32000),
     }
     assert check_take(take, 16000, PHONES).faults == []
-    assert {name: check_take(own, 16000, PHONES).faults for name, own in spoilt.items()} == {n: [n] for n in spoilt}
+    assert {name: check_take(take, 16000, PHONES).faults for name, take in spoilt.items()} == {n: [n] for n in spoilt}
     assert check_take(np.clip(take, -peak / 3, peak / 3), 16000).faults == ["clipped"], "below full scale"
 
 
@@ -75,12 +75,12 @@ def test_good_real_takes_pass(corpora):
 def test_takes_are_lossless_and_none_is_destroyed(opened, take, tmp_path):
     studio, root = opened(SENTENCES[:2]), tmp_path / "corpus"
     takes = [np.rint(take * gain * 256) / 256 for gain in (1, 0.9, 0.8)]  # 24 bits
-    for own in takes:
-        studio.record(0, upload(own))
+    for take in takes:
+        studio.record(0, upload(take))
     with pytest.raises(InputError, match="No speech"):
         studio.record(0, upload(take[:8000]))
-    for own, name in zip(takes, ("old/001.take1.wav", "old/001.take2.wav", "wavs/001.wav"), strict=True):
-        assert np.array_equal(stored(root / name), own)
+    for take, name in zip(takes, ("old/001.take1.wav", "old/001.take2.wav", "wavs/001.wav"), strict=True):
+        assert np.array_equal(stored(root / name), take)
     studio.restore(0)
     assert np.array_equal(stored(root / "wavs/001.wav"), takes[1])
     assert np.array_equal(stored(root / "old/001.take3.wav"), takes[2])
@@ -117,7 +117,7 @@ def test_it_resumes_and_keeps_corrections(opened, take, tmp_path):
     studio.record(2, upload(take / 40))
     metadata.write_text("001|What was really said.\r\n", encoding="utf-16")  # and the last line was lost in a crash
     state = opened().state()
-    assert state["resume"] == 3 and [own["recorded"] for own in state["prompts"]] == [True, False, True, False]
+    assert state["resume"] == 3 and [prompt["recorded"] for prompt in state["prompts"]] == [True, False, True, False]
     assert "quiet" in state["prompts"][2]["advice"][0]
     assert metadata.read_text() == f"001|What was really said.\n003|{SENTENCES[2]}\n"
     assert json.loads((tmp_path / "corpus/.studio/session.json").read_text())["settings"] == ["corpus.language=en"]
@@ -126,7 +126,7 @@ def test_it_resumes_and_keeps_corrections(opened, take, tmp_path):
 def test_a_new_list_never_gives_a_take_another_text(opened, take, tmp_path):
     opened(SENTENCES[:2]).record(0, upload(take))
     studio = opened([SENTENCES[5], SENTENCES[0]])
-    assert [own["text"] for own in studio.state()["prompts"]] == [SENTENCES[0], SENTENCES[5]]
+    assert [prompt["text"] for prompt in studio.state()["prompts"]] == [SENTENCES[0], SENTENCES[5]]
     studio.record(1, upload(take))
     assert (tmp_path / "corpus/metadata.csv").read_text() == f"001|{SENTENCES[0]}\n001_2|{SENTENCES[5]}\n"
 
@@ -135,7 +135,7 @@ def test_a_new_list_never_gives_a_take_another_text(opened, take, tmp_path):
     ("prompts", "message"),
     [
         ([f"a1|{SENTENCES[0]}", f"..|{SENTENCES[1]}"], "prompts.txt:2: the id cannot name a file"),
-        ([*SENTENCES[:9], "The sign said привет."], "prompts.txt:10: "),
+        ([*SENTENCES[:9], *(f"The sign said привет, and {one}" for one in SENTENCES[:10])], "prompts.txt:10: "),
         ([" ".join(SENTENCES[:20])], "too long for one take"),
     ],
 )

@@ -38,14 +38,17 @@ class Verdict:
 
 
 def _is_clipped(samples: Array, speech_samples: float) -> bool:
-    """At full scale, or on a flat top below it, as when a preamplifier or a mixer was the limit."""
+    """Whether the peaks reach full scale, or are flat below it because a preamplifier or a mixer limited them."""
     sides = (np.count_nonzero(side >= 0.985 * side.max()) for side in (samples, -samples))
     at_full_scale = np.count_nonzero(np.abs(samples) >= 0.999 * FULL_SCALE)
     return bool(at_full_scale > 2 or max(sides) > _MOST_CLIPPED * speech_samples)
 
 
-def check_take(samples: Array, rate: int, phones: int = 0, own_pace: float | None = None) -> Verdict:
-    """Of samples at 16-bit scale. The length is checked if the text's `phones` are counted; a pace is seconds each."""
+def check_take(samples: Array, rate: int, phones: int = 0, usual_pace: float | None = None) -> Verdict:
+    """The samples are at 16-bit scale. Given the text's number of `phones`, the take's length is checked too.
+
+    `usual_pace` is this reader's seconds for each phone, once that is known.
+    """
     if len(samples) < 0.2 * rate:
         return Verdict(["silent"], 0.0)
     sound = sosfilt(butter(2, 70, "highpass", fs=_RATE, output="sos"), resample(samples - samples.mean(), rate, _RATE))
@@ -59,8 +62,8 @@ def check_take(samples: Array, rate: int, phones: int = 0, own_pace: float | Non
     around = around[around > -110]  # a microphone may give zeros while it starts
     noise = float(np.percentile(around, 25)) if len(around) * _SECONDS > 0.15 else float(np.percentile(levels, 1))
     audible = max(level - _EDGE_UNDER_SPEECH, noise + _EDGE_OVER_NOISE)
-    seconds, (fastest, slowest) = (end - start) * _SECONDS, _PACES[own_pace is not None]
-    pace = seconds / (phones * (own_pace or 1 / PHONES_A_SECOND)) if phones else 1.0
+    seconds, (fastest, slowest) = (end - start) * _SECONDS, _PACES[usual_pace is not None]
+    pace = seconds / (phones * (usual_pace or 1 / PHONES_A_SECOND)) if phones else 1.0
     found = {
         "clipped": _is_clipped(samples, seconds * rate),
         "quiet": level < _QUIET,

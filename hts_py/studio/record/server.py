@@ -15,7 +15,7 @@ from werkzeug.exceptions import HTTPException
 from hts_py.engine.observer import Observer
 from hts_py.errors import InputError
 from hts_py.files import read_bytes
-from hts_py.studio.record.folder import OWN, Folder
+from hts_py.studio.record.folder import STUDIO_FILES, Folder
 from hts_py.studio.record.studio import NoSpeech, Studio
 from hts_py.studio.record.uploads import MOST_BYTES
 
@@ -122,7 +122,7 @@ class Server:
         self.address = f"http://127.0.0.1:{self._server.effective_port}/{token}/"
 
     def run(self) -> None:
-        """Until Ctrl-C. A take that is being saved is finished first."""
+        """Serve until Ctrl-C. A take that is being saved is finished first."""
         self._server.run()
 
     def close(self) -> None:
@@ -137,7 +137,7 @@ def open_studio(
     folder = Folder(root)
     folder.refuse_other_corpus()
     try:
-        lock = FileLock(folder.path(f"{OWN}/lock")).acquire(timeout=0)
+        lock = FileLock(folder.path(f"{STUDIO_FILES}/lock")).acquire(timeout=0)
     except Timeout:
         raise InputError(f"{root}: is open in another `hts-py record`. Use its page, or stop it with Ctrl-C.") from None
     with lock, closing(Server(Studio(folder, prompts, settings, jobs, observer), port)) as server:

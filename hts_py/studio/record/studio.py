@@ -1,5 +1,6 @@
 """What the page can do, apart from how it is asked."""
 
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -15,47 +16,50 @@ from hts_py.files import read_bytes, read_text
 from hts_py.studio.prompts import ENGLISH_PROMPTS
 from hts_py.studio.prompts.selection import PHONES_A_SECOND
 from hts_py.studio.record.checks import ADVICE, Verdict, check_take
-from hts_py.studio.record.folder import Folder, Prompt, Session
-from hts_py.studio.record.training import VOICE, Trainer
+from hts_py.studio.record.folder import Folder, Session, SessionPrompt
+from hts_py.studio.record.training import VOICE, BackgroundTraining
 from hts_py.studio.record.uploads import MOST_BYTES, MOST_SECONDS, decode_upload, deep_wav
 from hts_py.studio.texts.language import reader_for
-from hts_py.text.words import WordFrontEnd
+from hts_py.text.front_end import FrontEnd
+from hts_py.text.languages import may_be_english
+from hts_py.text.phonetic import knows_sounds
+from hts_py.text.unreadable import explained
 from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.speaker import Speaker
 
 MOST_CHARACTERS = 1000  # to speak at once
 _MOST_PROMPT_PHONES = 400  # half a minute
 _TAKES = {True: (10, 40), False: (40, 200)}  # the fewest to train on and a good number, with and without a base
 _TAKES_FOR_PACE = 5
+_MOST_NAMED = 10  # prompts with faults
 
 
 class NoSpeech(InputError):
-    """A take holds none."""
+    """A take holds no speech."""
 
 
-def _read_prompts(path: Path, encoding: str | None) -> tuple[list[Prompt], dict[str, str]]:
-    """And the file and line of each text."""
+def _read_prompts(path: Path, encoding: str | None) -> tuple[list[SessionPrompt], dict[str, str]]:
+    """The prompts, and the file and line of each text."""
     found = prompts_to_speak(read_text(path, encoding=encoding), str(path))
-    prompts = [Prompt(own.id, " ".join(own.text.replace("|", " ").split())) for own in found]
-    return prompts, {prompt.text: own.where for prompt, own in zip(prompts, found, strict=True)}
+    prompts = [SessionPrompt(entry.id, " ".join(entry.text.replace("|", " ").split())) for entry in found]
+    return prompts, {prompt.text: entry.where for prompt, entry in zip(prompts, found, strict=True)}
 
 
-def _count_phones(prompts: Sequence[Prompt], places: dict[str, str], front_end: WordFrontEnd) -> list[int]:
-    """Refuses prompts that could not be trained on: better now than when they have been read aloud."""
-    counts, faults = [], []
+def _count_phones(prompts: Sequence[SessionPrompt], front_end: FrontEnd) -> tuple[dict[str, int], dict[str, str]]:
+    """By id, the phones of each prompt, and the faults of those that could not be trained on."""
+    counts, faults = {}, {}
     for prompt in prompts:
         try:
-            counts.append(sum(len(word.phones) for words in front_end.sentences(prompt.text) for word in words))
-            if not 0 < counts[-1] <= _MOST_PROMPT_PHONES:
+            counts[prompt.id] = sum(len(word.phones) for word in front_end.words(prompt.text))
+            if not 0 < counts[prompt.id] <= _MOST_PROMPT_PHONES:
                 raise InputError("is empty, or too long for one take. `hts-py prompts` finds sentences in a text.")
         except InputError as error:
-            faults.append(f"{places.get(prompt.text, prompt.id)}: {error}")
-    if faults:
-        raise InputError("\n".join(faults[:10]))
-    return counts
+            faults[prompt.id] = explained(error, prompt.text[:MOST_CHARACTERS], front_end)
+    return counts, faults
 
 
 class Studio:
-    """Its methods are called by one thread at a time."""
+    """One sitting of recording. Its methods must be called by one thread at a time."""
 
     def __init__(
         self, folder: Folder, prompts: Path | None, settings: Sequence[str], jobs: int | None, observer: Observer
@@ -68,13 +72,13 @@ class Studio:
             corpus = corpus.model_copy(update={"lexicon": str(folder.root / "lexicon.txt")})
         places: dict[str, str] = {}
         if prompts or not session.prompts:
-            if not prompts and not corpus.language.lower().startswith(("auto", "en")):
+            if not prompts and not may_be_english(corpus.language):
                 raise InputError("our own prompts are English. Choose some with `hts-py prompts`, and add --prompts.")
             new, places = _read_prompts(prompts or ENGLISH_PROMPTS, corpus.encoding)
             session.prompts = folder.merged(earlier.prompts, new)
-        reader = reader_for([own.text for own in session.prompts], prompts or folder.root, corpus, observer)
-        self._language, self._has_base = reader.profile.code or reader.language, reader.language == "en"
-        self._phones = _count_phones(session.prompts, places, reader.front_end)
+        reader = reader_for([prompt.text for prompt in session.prompts], prompts or folder.root, corpus, observer)
+        self._language, self._has_base = reader.language, knows_sounds(reader)
+        self._keep_readable(places, reader.front_end, observer)
         folder.save(session)
         folder.list_takes(session.prompts)
         self._verdicts: dict[int, Verdict] = {}
@@ -82,17 +86,32 @@ class Studio:
             if folder.take(prompt).exists():
                 self._check(index)
             observer.progress(index + 1, len(session.prompts))
-        self.trainer = Trainer(folder, session.settings, jobs)
+        self.trainer = BackgroundTraining(folder, session.settings, jobs)
 
-    def _own_pace(self, but: int) -> float | None:
+    def _keep_readable(self, places: dict[str, str], front_end: FrontEnd, observer: Observer) -> None:
+        """Leaves out prompts that could not be trained on: better now than when they have been read aloud."""
+        prompts = self._session.prompts
+        counts, faults = _count_phones(prompts, front_end)
+        named = [f"{places.get(one.text, one.id)}: {faults[one.id]}" for one in prompts if one.id in faults]
+        if 2 * len(faults) > len(prompts):  # then the fault is in the file or in the settings
+            raise InputError("\n".join(named[:_MOST_NAMED]))
+        for fault in named[:_MOST_NAMED]:
+            observer.message(fault, warning=True)
+        # A prompt that has been recorded stays, so that its take keeps its text.
+        kept = [one for one in prompts if one.id not in faults or self._folder.take(one).exists()]
+        if len(kept) < len(prompts):
+            observer.message(f"{len(prompts) - len(kept)} of the {len(prompts)} prompts are left out.", warning=True)
+        self._session.prompts, self._phones = kept, [counts.get(one.id) or len(one.text) for one in kept]
+
+    def _usual_pace(self, but: int) -> float | None:
         paces = [v.seconds / self._phones[i] for i, v in self._verdicts.items() if i != but and not v.faults]
         return statistics.median(paces) if len(paces) >= _TAKES_FOR_PACE else None
 
     def _check(self, index: int) -> None:
         samples, rate = read_native(Recording(str(self.take(index))), keep_offset=True)
-        self._verdicts[index] = check_take(samples, rate, self._phones[index], self._own_pace(index))
+        self._verdicts[index] = check_take(samples, rate, self._phones[index], self._usual_pace(index))
 
-    def _prompt(self, index: int) -> Prompt:
+    def _prompt(self, index: int) -> SessionPrompt:
         if index >= len(self._session.prompts):
             raise InputError("There is no such sentence.")
         return self._session.prompts[index]
@@ -119,11 +138,13 @@ class Studio:
         prompts, verdicts = self._session.prompts, self._verdicts
         last = next((index for index, prompt in enumerate(prompts) if prompt.id == self._session.last), 0)
         onward = [*range(last, len(prompts)), *range(last)]
+        replaced = {path.name.rpartition(".take")[0] for path in self._folder.path("old").glob("*.take*.wav")}
         rows = [
             {
                 "text": prompt.text,
                 "seconds": self._phones[index] / PHONES_A_SECOND,
                 "recorded": index in verdicts,
+                "has_earlier": prompt.id in replaced,
                 "advice": [ADVICE[fault] for fault in verdicts[index].faults] if index in verdicts else [],
             }
             for index, prompt in enumerate(prompts)
@@ -131,7 +152,7 @@ class Studio:
         return {
             "prompts": rows,
             "resume": next((index for index in onward if index not in verdicts), last),
-            "language": self._language if self._language not in ("letters", "lexicon") else "",
+            "language": self._language,
             "seconds": sum(verdict.seconds for verdict in verdicts.values()),
             "fewest": self._fewest,
             "good": min(_TAKES[self._has_base][1], len(prompts)),
@@ -154,10 +175,10 @@ class Studio:
         self._folder.save(self._session)
 
     def record(self, index: int, upload: bytes) -> None:
-        """Silence is refused, so that a slip of the finger does not stand in for a good take."""
+        """Save a take of a prompt. Silence is refused, so that a slip of the finger cannot replace a good take."""
         self._prompt(index)
         samples, rate = decode_upload(upload)
-        verdict = check_take(samples, rate, self._phones[index], self._own_pace(index))
+        verdict = check_take(samples, rate, self._phones[index], self._usual_pace(index))
         if "silent" in verdict.faults:
             raise NoSpeech(ADVICE["silent"])
         self._keep(index, deep_wav(samples, rate))
@@ -181,12 +202,17 @@ class Studio:
         if len(text) > MOST_CHARACTERS:
             raise InputError(f"Type no more than {MOST_CHARACTERS} characters.")
         voice = load_trained_voice(self.voice)
-        return wav_bytes(voice.sentences(text), voice.grid.sample_rate)
+        try:
+            return wav_bytes(Speaker(voice).say(text), voice.grid.sample_rate)
+        except InputError as error:  # its remedy may be a config key or a flag, and the page has neither
+            kept = [part for part in re.split(r"(?<=\.) ", str(error)) if not re.search(r"corpus\.\w|--\w|`", part)]
+            raise InputError(" ".join([*(kept or ["Your voice cannot read this."]), "Try other words."])) from None
 
 
 def _overlaid(earlier: Sequence[str], later: Sequence[str]) -> list[str]:
-    """One assignment for each key. A lexicon's path is made absolute, since the next sitting may start elsewhere."""
-    by_key = {own.partition("=")[0].strip(): own for own in (*earlier, *later)}
-    if (lexicon := by_key.get("corpus.lexicon")) and (path := Path(lexicon.partition("=")[2])).exists():
-        by_key["corpus.lexicon"] = f"corpus.lexicon={path.resolve()}"
+    """One assignment for each key. A file's path is made absolute, since the next sitting may start elsewhere."""
+    by_key = {setting.partition("=")[0].strip(): setting for setting in (*earlier, *later)}
+    for key in ("corpus.lexicon", "corpus.table"):
+        if key in by_key and (path := Path(by_key[key].partition("=")[2])).is_file():
+            by_key[key] = f"{key}={path.resolve()}"
     return list(by_key.values())

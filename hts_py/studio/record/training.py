@@ -12,10 +12,10 @@ from pathlib import Path
 
 from hts_py.engine.observer import Observer
 from hts_py.errors import InputError
-from hts_py.studio.record.folder import OWN, Folder
+from hts_py.studio.record.folder import STUDIO_FILES, Folder
 
 VOICE = "voice"  # the experiment's folder
-_WORK = f"{OWN}/work"
+_WORK = f"{STUDIO_FILES}/work"
 # The usual per cent of the work that is done as each stage starts, and what to call it.
 _STEPS = {
     "prepare": (0, "Reading the takes"),
@@ -23,7 +23,8 @@ _STEPS = {
     "monophone": (30, "Finding each speech sound"),
     "adapt": (45, "Learning your voice"),
     "cluster": (45, "Learning your voice"),
-    "trajectory": (65, "Refining it"),
+    "trajectory": (50, "Refining it"),
+    "fine_tune": (55, "Learning your voice"),
     "voice": (85, "Finishing"),
 }
 
@@ -35,7 +36,7 @@ class Progress:
     message: str = ""
 
 
-class Trainer:
+class BackgroundTraining:
     def __init__(self, folder: Folder, settings: Sequence[str], jobs: int | None) -> None:
         self._folder, self._settings, self._jobs = folder, settings, jobs
         self._process: subprocess.Popen[str] | None = None
@@ -103,7 +104,8 @@ def _train(exp: str, corpus: str, data: str, jobs: str, *settings: str) -> None:
         _report("failed", 0, f"Training failed. {str(error).replace(corpus, str(Path(exp).parent))}")
     else:
         skipped = sum(bool(problem["skipped"]) for record in records.values() for problem in record.problems)
-        _report("done", 100, "Your voice is ready." + f" {skipped} of the takes could not be used." * bool(skipped))
+        note = f" {skipped} of the takes could not be used." if skipped else ""
+        _report("done", 100, f"Your voice is ready.{note}")
 
 
 def _leave_with_server() -> None:

@@ -31,7 +31,7 @@ def decode_upload(body: bytes) -> tuple[Array, int]:
 
 
 def deep_wav(samples: Array, rate: int) -> bytes:
-    """At 24 bits, which hold all that a microphone's converter gives."""
+    """A 24-bit WAV file, which holds all that a microphone's converter gives."""
     buffer, whole = io.BytesIO(), np.rint(samples * 256).clip(-(2**23), 2**23 - 1).astype(np.int32)
     soundfile.write(buffer, whole << 8, rate, "PCM_24", format="WAV")
     return buffer.getvalue()

@@ -36,6 +36,21 @@ export function hasFinished(levels, expectedSeconds) {
   return spoken > 0.3 * expectedSeconds && last.every((level) => level <= threshold);
 }
 
+// At the microphone's own rate, or the browser would resample it to the loudspeaker's.
+// Firefox does not tell that rate, and some of its releases take a microphone only at the loudspeaker's.
+async function connect(stream, ownRate) {
+  const usual = new AudioContext(), lowestRate = ownRate ?? usual.sampleRate;
+  const wanted = new AudioContext({ sampleRate: ownRate ?? Math.max(usual.sampleRate, 48000) });
+  try {
+    const source = wanted.createMediaStreamSource(stream);
+    await usual.close();
+    return { context: wanted, source, lowestRate };
+  } catch {
+    await wanted.close();
+    return { context: usual, source: usual.createMediaStreamSource(stream), lowestRate: Math.min(lowestRate, usual.sampleRate) };
+  }
+}
+
 export class Microphone {
   #context; #stream; #source; #take; #power = 0; #peak = 0; #frames = 0;
 
@@ -47,23 +62,22 @@ export class Microphone {
     return this.#stream?.getAudioTracks()[0].readyState === "live";
   }
 
-  // Returns whether the browser kept any of its processing on.
+  // Returns whether the browser kept any of its processing on, and the lowest rate that the sound may pass through.
   async open(deviceId) {
     this.close();
     const audio = Object.fromEntries(PROCESSING.map((name) => [name, false]));
     if (deviceId) audio.deviceId = { exact: deviceId };
     const stream = await navigator.mediaDevices.getUserMedia({ audio });
     const [track] = stream.getAudioTracks(), settings = track.getSettings();
-    // At the microphone's own rate, or the browser would resample it to the loudspeaker's.
-    const context = new AudioContext({ sampleRate: settings.sampleRate });
+    const { context, source, lowestRate } = await connect(stream, settings.sampleRate);
     await context.audioWorklet.addModule("page/capture.js");
     const node = new AudioWorkletNode(context, "capture");
     node.port.onmessage = ({ data }) => this.#hear(data);
-    this.#source = context.createMediaStreamSource(stream); // held, or it may be collected and fall silent
+    this.#source = source; // held, or it may be collected and fall silent
     this.#source.connect(node).connect(context.destination); // it outputs nothing, but only then is it run
     track.onended = () => this.#take?.fail(new Error("The microphone was unplugged or switched off."));
     [this.#stream, this.#context] = [stream, context];
-    return PROCESSING.some((name) => settings[name]);
+    return { isProcessed: PROCESSING.some((name) => settings[name]), lowestRate };
   }
 
   close() {

@@ -5,6 +5,7 @@ import { Microphone, hasFinished } from "./microphone.js";
 
 const $ = (id) => document.getElementById(id);
 const NO_SPEECH = 422; // the status of a take that is not worth sending again
+const GOOD_RATE = 22050;
 const TRIAL_SECONDS = 6;
 const GRACE_MS = 700; // a press this soon after a take stopped by itself was meant to stop it
 const MICROPHONE_FAULTS = {
@@ -39,6 +40,7 @@ function span(textContent, properties = {}) {
 let announcing;
 function announce(...parts) {
   $("status").replaceChildren();
+  $("standing").hidden = false;
   clearTimeout(announcing);
   const nodes = parts.filter(Boolean).map((part) => (typeof part === "string" ? span(part) : part));
   if (nodes.length) announcing = setTimeout(() => $("status").replaceChildren(...nodes), 100);
@@ -92,6 +94,8 @@ function show() {
   $("resend").hidden = !unsaved;
   // Not `disabled`, which would take the button out of reach, and its reason with it.
   $("train").setAttribute("aria-disabled", done < fewest);
+  $("play").setAttribute("aria-disabled", !prompts[justSaved ?? current].recorded);
+  $("restore").setAttribute("aria-disabled", !prompts[justSaved ?? current].has_earlier);
 }
 
 function goTo(index, ...news) {
@@ -113,9 +117,9 @@ async function play(blob) {
 }
 
 async function openMicrophone() {
-  let isProcessed;
+  let isProcessed, lowestRate;
   try {
-    isProcessed = await microphone.open($("device").value);
+    ({ isProcessed, lowestRate } = await microphone.open($("device").value));
   } catch (error) {
     throw new Error(MICROPHONE_FAULTS[error.name] ?? `The microphone could not be started. ${error.message}`);
   }
@@ -125,6 +129,10 @@ async function openMicrophone() {
     if (kind === "audioinput" && deviceId !== "default") $("device").add(new Option(label, deviceId, false, deviceId === chosen));
   }
   if (isProcessed) heldNews = "This browser alters the microphone's sound, which harms a voice. Try another browser.";
+  if (lowestRate < GOOD_RATE) {
+    heldNews += ` The sound comes in at only ${lowestRate / 1000} kHz, which dulls a voice. Some browsers record at the loudspeaker's rate:`
+      + " choose another loudspeaker or microphone than a Bluetooth headset, or try another browser.";
+  }
 }
 
 async function capture(isFinished) {
@@ -179,6 +187,7 @@ async function save(index, take) {
   if (advice.length) {
     show();
     complain(`Saved, but best done again. ${advice.join(" ")}`, ...news, sentence({ withStanding: false }));
+    $("standing").hidden = true; // it gives the same advice
   } else if ($("advance").checked && next !== undefined) {
     goTo(next, `Saved number ${index + 1}.`, ...news);
   } else {
@@ -186,6 +195,7 @@ async function save(index, take) {
     announce(`Saved number ${index + 1}.`, ...news);
   }
   justSaved = index;
+  show();
 }
 
 async function followTraining() {
@@ -245,7 +255,15 @@ const actions = {
     announce("Training has started. It takes a few minutes, and you can go on recording.");
     followTraining();
   },
-  speak: async () => play(await ask("speech", $("text").value)),
+  async speak() {
+    write("unspoken", "");
+    try {
+      await play(await ask("speech", $("text").value));
+    } catch (error) {
+      write("unspoken", error.message);
+      announce(span(error.message, { className: "unseen" }));
+    }
+  },
   jump() {
     goTo($("number").valueAsNumber - 1);
     $("record").focus();
