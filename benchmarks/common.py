@@ -20,21 +20,15 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(CHECKOUT))  # what is measured is this checkout, whichever one is installed
 
 
-def start(*arguments: object, checkout: Path = CHECKOUT) -> subprocess.Popen[bytes]:
-    """Start a command of the hts-py in `checkout`."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "hts_py", *map(str, arguments)],
-        env=os.environ | {"PYTHONPATH": str(checkout)},
-        stdout=subprocess.DEVNULL,
-    )
-
-
 def hts_py(*arguments: object) -> float:
     """Run a command, and return its elapsed seconds."""
     began = time.perf_counter()
-    with start(*arguments) as process:
-        if process.wait():
-            raise subprocess.CalledProcessError(process.returncode, process.args)
+    subprocess.run(
+        [sys.executable, "-P", "-m", "hts_py", *map(str, arguments)],
+        env=os.environ | {"PYTHONPATH": str(CHECKOUT)},
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
     return time.perf_counter() - began
 
 

@@ -1,4 +1,4 @@
-"""The CPU time of `best`'s features stage at 48 kHz, in this checkout and in another."""
+"""The CPU time of `best`'s features stage at 48 kHz."""
 
 import argparse
 import json
@@ -19,7 +19,7 @@ WORDS = ["the", "river", "runs", "under", "a", "wooden", "bridge"]
 def make_corpus(source: Path, folder: Path) -> float:
     """Copy the first recordings, and return their length in seconds.
 
-    The stage never sees the text, so each gets English of a fitting length, which any checkout can read.
+    The stage never sees the text, so each gets English of a fitting length, which needs no eSpeak NG.
     """
     (folder / "wavs").mkdir(parents=True)
     lines, total = [], 0.0
@@ -32,37 +32,31 @@ def make_corpus(source: Path, folder: Path) -> float:
     return total
 
 
-def share_of_audio(checkout: Path, corpus: Path, seconds: float, work: Path) -> float:
+def share_of_audio(corpus: Path, seconds: float, work: Path) -> float:
     """The stage's CPU time over the audio's length. It includes decoding, and finding the speaker's range of F0."""
     command = [sys.executable, "-m", "hts_py", "run", "own", "--conf=best", f"--corpus={corpus}", "--nj=1"]
     command += [f"--set=corpus.sample_rate={RATE}", "--stop-stage=features", "--data=data", "--exp=exp"]
-    environment = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).resolve().parents[1]), "OPENBLAS_NUM_THREADS": "1"}
     work.mkdir()
     run = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
     if run.returncode:
-        sys.exit(f"{checkout} failed:\n{run.stdout}{run.stderr}")
+        sys.exit(f"The run failed:\n{run.stdout}{run.stderr}")
     frames = next(work.glob("data/features/*/log_f0.f32")).stat().st_size // 4
     if abs(0.005 * frames / seconds - 1) > 0.01:
-        sys.exit(f"{checkout} analysed {0.005 * frames:.0f} s of the {seconds:.0f} s, so the times do not compare.")
+        sys.exit(f"Only {0.005 * frames:.0f} s of the {seconds:.0f} s were analysed, so the time would mislead.")
     return json.loads((work / "exp/experiment.json").read_text())["stages"]["features"]["cpu_seconds"] / seconds
 
 
 def main(work: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", type=Path, metavar="CORPORA", help="holds de_kerstin")
-    parser.add_argument("--against", type=Path, metavar="PATH", required=True, help="another checkout")
-    arguments = parser.parse_args()
-    source, other = arguments.corpora / "de_kerstin", arguments.against.resolve()
-    for needed in (source / "wavs", other / "hts_py"):
-        if not needed.is_dir():
-            parser.error(f"there is no folder {needed}")
+    source = parser.parse_args().corpora / "de_kerstin"
+    if not (source / "wavs").is_dir():
+        parser.error(f"there is no folder {source / 'wavs'}")
     seconds = make_corpus(source, work / "corpus")
     print(f"{seconds:.0f} s of audio at {RATE} Hz")
-    shares = []
-    for name, checkout in (("this", Path(__file__).resolve().parents[1]), ("other", other)):
-        shares.append(share_of_audio(checkout, work / "corpus", seconds, work / name))
-        print(f"{checkout}: {shares[-1] * seconds:.1f} s of CPU, {shares[-1]:.3f} of the audio's length")
-    print(f"This checkout takes {shares[0] / shares[1]:.2f} of the other's time")
+    share = share_of_audio(work / "corpus", seconds, work / "run")
+    print(f"{share * seconds:.1f} s of CPU, {share:.3f} of the audio's length")
 
 
 if __name__ == "__main__":

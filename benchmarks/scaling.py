@@ -70,8 +70,8 @@ def long_utterances(work: Path) -> None:
         flags = [*SHORT, "--nj=1", "--set=corpus.test_count=0"]
         stages.append({})
         for system in ("trajectory", "waveform"):
-            own = f"--conf={system}", f"--set={system}.iterations=1", f"--stop-stage={system}"
-            stages[-1] |= train(corpus, work / "d3", work / f"{system}{size}", *flags, *own)[1]
+            one_iteration = f"--conf={system}", f"--set={system}.iterations=1", f"--stop-stage={system}"
+            stages[-1] |= train(corpus, work / "d3", work / f"{system}{size}", *flags, *one_iteration)[1]
     compare(f"Utterances of {len(samples) / 16000:.0f} s", *stages, 1)
 
 

@@ -46,16 +46,16 @@ class Analysis:
 
     @property
     def notch(self) -> Array | float:
-        """What is added to every frame's mel-cepstrum: that notch, or 0."""
+        """What is added to every frame's mel-cepstrum: `cepstral_notch`, or 0."""
         wanted = self.envelope == "continuous" and not (self.is_lsf or self.zero_mean_pulses)
         return self.cepstral_notch if wanted else 0.0
 
     def f0(self, samples: Array) -> Array:
-        """In Hz for each frame, and 0 where unvoiced."""
+        """Each frame's F0 in Hz, and 0 where it is unvoiced."""
         return steady_pitch(samples, self.grid, self.f0_range) if self.pitch == "steady" else self.rough_f0(samples)
 
     def rough_f0(self, samples: Array) -> Array:
-        """The same from one search, which is enough to find a speaker's range."""
+        """Like `f0`, but from a single search, which is enough to find a speaker's range."""
         samples, grid = for_tracking(samples, self.grid) if self.pitch == "steady" else (samples, self.grid)
         return track_pitch(samples, sample_rate=grid.sample_rate, shift=grid.shift, f0_range=self.f0_range)
 

@@ -28,7 +28,7 @@ _NEGLIGIBLE = 1e-6  # as a cepstral term's share in a mel-cepstral one
 
 
 def fft_size(sample_rate: int) -> int:
-    """Room for the window of a low voice."""
+    """An FFT size that has room for the window of a low voice."""
     return next_power_of_two(_PERIODS * sample_rate // _LOWEST_F0)
 
 
@@ -92,7 +92,7 @@ def _to_mel_cepstrum(order: int, bins: int, alpha: float) -> Array:
 
 
 def _block_cepstra(segments: Array, f0: Array, size: int, order: int, alpha: float) -> Array:
-    """Of segments (frames, odd length), by FFTs of this size."""
+    """The envelope's mel-cepstra for segments (frames, odd length), by FFTs of this size."""
     from scipy import fft
 
     power = np.abs(fft.rfft(_windowed(segments, f0), size))

@@ -42,7 +42,7 @@ def _cycle(samples: Array, f0: Array, grid: Grid) -> Array:
 
 @dataclass(frozen=True)
 class Spikes:
-    """Evidence of which way a residual's spikes point, and of where in the cycle they fall. It adds up over takes.
+    """Evidence of which way a residual's spikes point, and where in the cycle they fall. Recordings' evidence adds.
 
     Both depend on the microphone and on the voice, so they are measured and not assumed.
     """

@@ -1,5 +1,7 @@
 """Finite impulse response filters that change from frame to frame."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -33,6 +35,31 @@ def filter_frames(signal: Array, taps: Array, *, shift: int) -> Array:
         for span in range(spans):
             output[rows + span] += responses[:, span * shift : (span + 1) * shift]
     return output.ravel()[length // 2 :][: len(signal)]
+
+
+def spectral_filter_size(shift: int, reach: int) -> int:
+    """An FFT size for `filter_and_add`, for filters that spread a sample by up to `reach` samples to each side."""
+    return shift * (1 + 2 * -(-reach // shift))
+
+
+def filter_and_add(parts: Sequence[tuple[Array, Array]], size: int) -> Array:
+    """Filter several signals frame by frame, in single precision, and add them up.
+
+    Each part is a signal (frames, shift) and its frequency responses (frames, size // 2 + 1). This saves the two
+    transforms that `filter_frames` would spend on the taps, but a response that rings for too long wraps round.
+    """
+    frames, shift = parts[0][0].shape
+    spans, total = size // shift, np.zeros((frames, size // 2 + 1), np.complex64)
+    padded = np.zeros((frames, spans, shift), np.float32)
+    for pieces, responses in parts:
+        padded[:, spans // 2] = pieces
+        # With its default scaling, NumPy would convert to double precision and take three times as long.
+        total += np.fft.rfft(padded.reshape(frames, size), norm="ortho") * responses
+    filtered = np.fft.irfft(total, size, norm="ortho").reshape(padded.shape)
+    output = np.zeros((frames + spans - 1, shift))
+    for span in range(spans):
+        output[span : span + frames] += filtered[:, span]
+    return output[spans // 2 :][:frames].ravel()
 
 
 def taps_from_spectra(spectra: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hts_py.dsp.framing import Grid, frame, periodogram
 from hts_py.types import Array
 
 EMPHASIS = 0.97
@@ -24,3 +25,12 @@ def vocal_tract_filters(power: Array, sample_rate: int, order: int | None = None
     emphasis = 1 + EMPHASIS**2 - 2 * EMPHASIS * np.cos(np.linspace(0, np.pi, power.shape[1]))
     order = order or sample_rate // 1000 + 4
     return levinson(np.fft.irfft(power * emphasis)[:, : order + 1])[0]
+
+
+def integrated_residual(samples: Array, grid: Grid) -> Array:
+    """The speech, through inverse filters that were fitted to it after pre-emphasis (Adiga and Prasanna, eq. 1)."""
+    power = periodogram(frame(samples, round(0.025 * grid.sample_rate), grid.shift))
+    filters = vocal_tract_filters(power + 0.01, grid.sample_rate)
+    order = filters.shape[1] - 1
+    history = np.lib.stride_tricks.sliding_window_view(np.pad(samples, (order, 0)), order + 1)
+    return np.einsum("tnk,tk->tn", history.reshape(len(filters), grid.shift, -1), filters[:, ::-1]).ravel()

@@ -30,13 +30,13 @@ def _solve_toeplitz_plus_hankel(moments: Array, target: Array) -> Array:
     a, b = np.empty(_LANES, target.dtype), np.empty(_LANES, target.dtype)
     for start in range(0, frames, _LANES):
         for j in range(len(moments)):
-            own = moments[j, start:]
+            lanes = moments[j, start:]
             for lane in range(_LANES):
-                rows[0, j, lane] = own[lane] + own[lane]
+                rows[0, j, lane] = lanes[lane] + lanes[lane]
         for j in range(size):
-            own = target[j, start:]
+            lanes = target[j, start:]
             for lane in range(_LANES):
-                x[j, lane] = own[lane]
+                x[j, lane] = lanes[lane]
         for k in range(size):
             for lane in range(_LANES):
                 inverse[k, lane] = 1 / rows[k, k, lane]
@@ -61,10 +61,10 @@ def _solve_toeplitz_plus_hankel(moments: Array, target: Array) -> Array:
             for j in range(k + 1, size):
                 for lane in range(_LANES):
                     x[k, lane] -= rows[k, j, lane] * x[j, lane]
-            own = solution[k, start:]
+            lanes = solution[k, start:]
             for lane in range(_LANES):
                 x[k, lane] *= inverse[k, lane]
-                own[lane] = x[k, lane]
+                lanes[lane] = x[k, lane]
     return solution
 
 
@@ -86,7 +86,7 @@ def _bases(order: int, bins: int, alpha: float, dtype: str) -> tuple[Array, ...]
 
 
 def _in_lanes(columns: Array) -> Array:
-    """With the last repeated, up to a multiple of the kernel's lanes."""
+    """The columns, with the last repeated until their number is a multiple of the kernel's lanes."""
     return columns[np.minimum(np.arange(-(-len(columns) // _LANES) * _LANES), len(columns) - 1)]
 
 

@@ -18,7 +18,7 @@ _RAPT_LAG_SECONDS = 0.007
 
 @cache
 def _pysptk() -> Any:
-    """It imports pkg_resources, only to find its example recording. That is slow, and new setuptools lacks it."""
+    """Import pysptk without pkg_resources, which is slow, is missing from new setuptools, and only finds an example."""
     placeholder = ModuleType("pkg_resources")
     sys.modules.setdefault("pkg_resources", placeholder)
     try:

@@ -7,7 +7,7 @@ import numpy as np
 from hts_py.types import Array
 
 
-def _all_marks(epochs: Array, length: int, longest: int, spacing: int) -> tuple[Array, Array]:
+def all_marks(epochs: Array, length: int, longest: int, spacing: int) -> tuple[Array, Array]:
     """Epochs, with evenly spaced marks wherever they leave a gap; and whether the span after each mark is a period."""
     marks, periodic = [], []
     for start, end in pairwise(np.unique([0, *epochs, length - 1])):
@@ -23,7 +23,7 @@ def psola(signal: Array, epochs: Array, sample_rate: int, *, pitch: Array | floa
     length = round(len(signal) * stretch)
     if len(signal) < 2:
         return np.resize(signal, length)
-    marks, periodic = _all_marks(epochs, len(signal), sample_rate // 45, sample_rate // 200)
+    marks, periodic = all_marks(epochs, len(signal), sample_rate // 45, sample_rate // 200)
     spans, ratios = np.diff(marks), np.broadcast_to(pitch, len(signal))
     margin = int(spans.max()) + 1
     output, time = np.zeros(length + 2 * margin), 0.0

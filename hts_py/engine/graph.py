@@ -1,12 +1,21 @@
 """Stages, and how they connect: each names the products that it needs and those that it gives."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hts_py.errors import InputError
 
 DECLINED = "declined"  # the fact by which a stage that `may_decline` says that it gives nothing
+
+
+def in_branch(branch: str, name: str) -> str:
+    """What a branch's stage or product is called outside that branch."""
+    return f"{branch}:{name}" if branch else name
+
+
+def without_branch(name: str) -> str:
+    return name.rpartition(":")[2]
 
 
 @dataclass(frozen=True)
@@ -16,7 +25,7 @@ class Stage:
     name: str
     summary: str
     module: str  # imported only when there is work to do; its `run(context)` does it
-    sections: tuple[str, ...]  # of the config; the stage is shown no others
+    sections: tuple[str, ...] = ()  # of the config; the stage is shown no others
     needs: tuple[str, ...] = ()
     gives: tuple[str, ...] = ()
     may_use: tuple[str, ...] = ()  # products that it takes if some stage gives them
@@ -26,10 +35,26 @@ class Stage:
     number: int | None = None  # another name for it, which never changes. New stages need none
     used: Callable[[Any], bool] = lambda config: True
     # Modules that it imports by name while running, which reading its source cannot find.
-    plugins: Callable[[Any], Sequence[str]] = lambda config: ()
-    # Plain values that change whenever something does that it reads from outside the data folder.
-    outside: Callable[[Any], object] = lambda config: None
+    imports_by_name: Callable[[Any], Sequence[str]] = lambda config: ()
+    # What it reads from outside the data folder: for each file or program, a text that changes whenever that does.
+    outside: Callable[[Any], Mapping[str, str]] = lambda config: {}
+    run: Callable[[Any], None] | None = None  # in place of the module's function of that name
     is_goal: bool = False  # its files are what the user came for, so replacing them earns a warning
+    branch_config: Any = None  # in a branch, the config that it sees in place of the run's
+
+    @property
+    def branch(self) -> str:
+        return self.name.rpartition(":")[0]
+
+    def config(self, of_run: Any) -> Any:
+        return self.branch_config if self.branch else of_run
+
+    def branched(self, branch: str, config: Any) -> "Stage":
+        """The same step under another config, as for a further corpus. It sees only the products of its branch.
+
+        Its result has the fingerprint that it would have in a run of that config, so the two share it.
+        """
+        return replace(self, name=in_branch(branch, self.name), number=None, branch_config=config)
 
 
 class Graph:
@@ -49,13 +74,19 @@ class Graph:
         givers: dict[str, str] = {}
         inputs = {}
         for stage in self.stages:
-            if not stage.used(config) or set(stage.only_with) - set(givers) or set(stage.only_without) & set(givers):
+            named = (*stage.needs, *stage.only_with, *stage.may_use, *stage.only_without)
+            given = {name: givers[full] for name in named if (full := in_branch(stage.branch, name)) in givers}
+            if (
+                not stage.used(stage.config(config))
+                or stage.only_with - given.keys()
+                or stage.only_without & given.keys()
+            ):
                 continue
-            if missing := [product for product in stage.needs if product not in givers]:
+            if missing := [product for product in stage.needs if product not in given]:
                 raise ValueError(f"stage {stage.name} needs {missing[0]}, which no earlier stage gives")
-            wanted = (*stage.needs, *stage.only_with, *stage.may_use)
-            inputs[stage.name] = {product: givers[product] for product in wanted if product in givers}
-            givers |= dict.fromkeys(() if stage.name in declined else stage.gives, stage.name)
+            inputs[stage.name] = given
+            if stage.name not in declined:
+                givers |= {in_branch(stage.branch, product): stage.name for product in stage.gives}
         return inputs
 
     def position(self, name: str | int) -> int:

@@ -7,6 +7,9 @@ class Observer:
     def heading(self, text: str) -> None:
         """A sweep moves on to its next point."""
 
+    def recompute(self, name: str, reason: str) -> None:
+        """A stage that has run before is about to run again."""
+
     def begin(self, name: str) -> None:
         """A stage or a download starts its work."""
 

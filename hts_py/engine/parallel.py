@@ -2,21 +2,23 @@
 
 import logging
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from hts_py.plugins import loaded
 from hts_py.sequences import chunks
 
 if TYPE_CHECKING:
-    from hts_py.engine.settings import Parallel as Settings
+    from hts_py.engine.dask_cluster import DaskCluster
 
 log = logging.getLogger(__name__)
 
@@ -29,28 +31,6 @@ class Usage:
 
     cpu_seconds: float = 0.0
     peak_mib: float = 0.0
-
-
-def peak_mib() -> float:
-    """This process's largest resident size so far."""
-    if sys.platform == "win32":
-        return 0.0
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, which must be loaded to be limited
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def one_blas_thread() -> Any:
-    """A context in which matrix products use one core, and so sum in one order on any number of jobs."""
-    return _thread_pools().limit(limits=1)
 
 
 def _wait_for_end_of(parent: int) -> None:
@@ -92,61 +72,48 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class _Task:
-    function: Callable[[Any], Any]
-    item: Any
-
-    def __call__(self) -> tuple[Any, float, float]:
-        one_blas_thread()  # for good: a worker's other threads may be in the middle of a task
-        start = time.thread_time()
-        return self.function(self.item), time.thread_time() - start, peak_mib()
-
-
 def _each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     return [function(item) for item in items]
 
 
 class ParallelMap:
-    """Maps in order. Workers write no files, so a lost one costs only its work, which is done again."""
+    """Maps in order. Workers write only scratch files, so a lost one costs only its work, which is done again."""
 
     def __init__(
         self,
         jobs: int | None,
         progress: Callable[[int, int], None] = lambda done, total: None,
-        settings: "Settings | None" = None,
+        connect: Callable[[ExitStack], "DaskCluster"] | None = None,
     ) -> None:
+        """With `connect`, the work runs on the cluster that it returns, and otherwise on this machine."""
         self.jobs, self.progress, self.usage = jobs, progress, Usage()
-        self._remote = settings if settings and settings.backend != "local" else None
-        self._cleanup = ExitStack()
+        self._connect, self._cleanup = connect, ExitStack()
+        self._mapped_from: str | None = "256K"  # a larger function reaches workers through a temporary file
 
     def close(self) -> None:
         self._cleanup.close()
 
     @cached_property
-    def _client(self) -> Any:
+    def _cluster(self) -> "DaskCluster | None":
         """Made on first use, so a run with nothing to do submits no jobs."""
-        from hts_py.engine.dask_cluster import connect
-
-        assert self._remote
-        return connect(self._remote, self._cleanup)
+        return self._connect(self._cleanup) if self._connect else None
 
     def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[Any, float, float]]:
+        import cloudpickle
         from joblib import Parallel, cpu_count, delayed, parallel_config
 
+        from hts_py.engine.tasks import SharedFunction, Task
+
         jobs = self.jobs or cpu_count()
-        if self._remote:
-            jobs, backend = self.jobs if (self.jobs or 0) > 1 else -1, parallel_config("dask", client=self._client)
-        elif jobs == 1 or len(items) < 2:
+        if not self._cluster and (jobs == 1 or len(items) < 2):
             return ((function(item), 0.0, 0.0) for item in items)
-        else:
-            backend = parallel_config(
-                "loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)
-            )
-        with backend, nullcontext() if self._remote else _interrupts_held():
-            parallel = Parallel(jobs, return_as="generator", max_nbytes="4M", batch_size=1)
-            # As one opaque call, so that Dask neither hashes nor scatters the arrays inside.
-            return parallel(delayed(_Task(function, item))() for item in items)
+        shared, tasks = SharedFunction.of(function), (Task(loaded(), cloudpickle.dumps(item)) for item in items)
+        if self._cluster:
+            return self._cluster.run(shared, tasks, self.jobs if self.jobs != 1 else None)
+        backend = parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),))
+        with backend, _interrupts_held():
+            parallel = Parallel(jobs, return_as="generator", max_nbytes=self._mapped_from, batch_size=1)
+            return parallel(delayed(task)(shared) for task in tasks)
 
     def __call__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         done = 0
@@ -162,6 +129,10 @@ class ParallelMap:
                 if not retries_left:
                     raise ChildProcessError("workers keep dying, probably for lack of memory. Lower --nj.") from None
                 log.warning("a worker died; doing its work again")
+            except pickle.PicklingError:  # as joblib reports a full temporary folder
+                if not (self._mapped_from and retries_left):
+                    raise
+                self._mapped_from = None
 
     def batched(self, function: Callable[[Any], Any], items: Sequence[Any], size: int = 16) -> Iterator[Any]:
         """The same results, for jobs too small to send one by one."""

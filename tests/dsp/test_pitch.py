@@ -4,9 +4,9 @@ from helpers import median_f0, resonate
 
 from hts_py.dsp.epochs import excitation_strength, find_epochs, zero_frequency_filter
 from hts_py.dsp.framing import Grid
+from hts_py.dsp.linear_prediction import integrated_residual
 from hts_py.dsp.pitch import rapt, speaker_range, track_pitch
 from hts_py.dsp.psola import psola
-from hts_py.excitation.ilpr import integrated_residual
 from hts_py.formant.glottal import liljencrants_fant
 from hts_py.formant.tracks import emphasise
 

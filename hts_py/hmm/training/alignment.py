@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,32 @@ _CHUNK_MULTIPLE = 4  # so that two or four workers get equal shares
 
 # By stream name, the number of each token's Gaussians: (tokens, states), and (tokens, 1) for durations.
 Tying = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Ragged(Sequence[Array]):
+    """Arrays of frame numbers laid end to end, which travel between processes far faster than a list of them."""
+
+    values: Array
+    ends: Array
+
+    @classmethod
+    def of(cls, arrays: Sequence[Array]) -> "Ragged":
+        return cls(np.concatenate(arrays, dtype=np.int32), np.cumsum([len(array) for array in arrays]))
+
+    @cached_property
+    def _arrays(self) -> list[Array]:
+        values, ends = self.values.astype(np.int64), self.ends.tolist()
+        return [values[start:end] for start, end in pairwise([0, *ends])]
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._arrays[index]
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter(self._arrays)
 
 
 @dataclass(frozen=True)
@@ -42,13 +69,14 @@ class Alignment:
         return [slice(start, stop) for start, stop in pairwise([0, *starts.tolist(), len(ends)])]
 
     def part(self, chunk: slice) -> "Alignment":
-        return replace(self, utterances=self.utterances[chunk], boundaries=self.boundaries[chunk])
+        return replace(self, utterances=self.utterances[chunk], boundaries=Ragged.of(self.boundaries[chunk]))
 
     def _tying_of(self, chunk: slice, tying: Tying) -> Tying:
         return {name: gaussians[self.tokens(chunk)] for name, gaussians in tying.items()}
 
     def in_chunks(self, tying: Tying) -> list[tuple["Alignment", Tying]]:
-        """Each chunk, with its own tokens' Gaussians."""
+        """Each chunk, with its own tokens' Gaussians in as few bytes as they fit."""
+        tying = {name: numbers.astype(np.min_scalar_type(-1 - numbers.max())) for name, numbers in tying.items()}
         return [(self.part(chunk), self._tying_of(chunk, tying)) for chunk in self.chunks()]
 
     def one_by_one(self, tying: Tying) -> Iterator[tuple[Features, Array, Tying]]:

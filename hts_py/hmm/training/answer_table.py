@@ -76,13 +76,13 @@ class AnswerTable:
 
     @classmethod
     def of(cls, parts: Iterable[Array]) -> "AnswerTable":
-        """From booleans (contexts, questions), which may come in parts because they are many times as large."""
+        """Build the table from boolean answers (contexts, questions), which come in parts to save memory."""
         bits, widths = zip(*((np.packbits(part, axis=1), part.shape[1]) for part in parts), strict=True)
         packed = np.ascontiguousarray(np.vstack(bits).T)
         kinds, groups = _group(packed, widths[0])
         says_yes = np.zeros((len(groups), _KINDS), bool)
-        for group, own in enumerate(kinds):
-            present, examples = np.unique(own, return_index=True)
+        for group, group_kinds in enumerate(kinds):
+            present, examples = np.unique(group_kinds, return_index=True)
             answers = np.unpackbits(packed[:, examples], axis=0, count=len(groups))
             says_yes[np.ix_(groups == group, present)] = answers[groups == group]
         yes_kinds = np.sort(np.where(says_yes, np.arange(_KINDS), _KINDS), axis=1).astype(np.uint8)
@@ -92,5 +92,5 @@ class AnswerTable:
         return self.says_yes[question][self.kinds[contexts, self.groups[question]]]
 
     def yes_sums(self, statistics: Array, contexts: Array, questions: Array) -> Array:
-        """(questions, width): the sum of `statistics` over those of `contexts` that answer yes."""
+        """For each question, the sum of `statistics` over the `contexts` that answer yes, as (questions, width)."""
         return _yes_sums(self.kinds, self.groups, self.yes_kinds, statistics, contexts, questions)

@@ -60,7 +60,7 @@ def _evaluate(node: _Node, estimator: Estimator, stopping: Stopping) -> _Node:
 
 
 def _split(node: _Node, answers: AnswerTable, statistics: Array) -> tuple[_Node, _Node]:
-    """Only the smaller child is summed. The larger takes over what that leaves of the parent's table."""
+    """Split a node. Only the smaller child's table is summed; the larger's is the parent's less that."""
     said_yes, yes_total = answers.answers(node.members, node.questions[node.best]), node.yes[node.best].copy()
     no = _Node(node.members[~said_yes], node.questions, node.total - yes_total, node.yes)
     yes = _Node(node.members[said_yes], node.questions, yes_total, node.yes)

@@ -44,7 +44,7 @@ class _Judge:
         return stream, stream.statistics(cepstra)[speech], states[speech]
 
     def totals(self, jobs: Sequence[Job]) -> Array:
-        """Statistics, (phones * states, width)."""
+        """The summed statistics of each state of each phone, as (phones * states, width)."""
         return np.sum([sum_by_group(*self._frames(job)[1:], self.phones * self.states) for job in jobs], axis=0)
 
     def _misfit(self, totals: Array, job: Job) -> float:
@@ -70,7 +70,7 @@ class _Judge:
 def misfits(
     cepstra: Callable[[int], Array], jobs: Sequence[Job], phones: int, states: int, map_function: MapFunction
 ) -> Array:
-    """By how many nats a frame the best of all phones beats the aligned one: a goodness of pronunciation, (jobs,).
+    """For each job, how much better the best of all phones fits than the aligned one, in nats a frame.
 
     `cepstra` returns an utterance's mel-cepstra. The result is NaN where the others say nothing of its phones.
     """

@@ -3,7 +3,7 @@
 "Embedded" means that the phones' models are joined into one for each utterance, so no phone boundary is fixed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Literal
@@ -15,9 +15,9 @@ from hts_py.hmm.forward_backward import Durations, Posterior, forward_backward, 
 from hts_py.hmm.gaussians import Estimator, Gaussians
 from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.streams import Layout
-from hts_py.hmm.training.alignment import Alignment, Tying
+from hts_py.hmm.training.alignment import Alignment, Ragged, Tying
 from hts_py.hmm.training.frame_statistics import frame_statistics
-from hts_py.hmm.training.statistics import NewTable, Statistics, Untied, add_tokens, join_tokens, no_statistics
+from hts_py.hmm.training.statistics import NewTable, Stacked, Statistics, Untied, add_tokens, join_tokens, no_statistics
 from hts_py.types import DURATION, Array, MapFunction
 
 # Forward-backward with the phone boundaries fixed; with all boundaries free; or the best path alone.
@@ -41,7 +41,7 @@ def alignment_parameters(model: AcousticModel, answers: Answers) -> tuple[Parame
 
 @dataclass(frozen=True)
 class Aligner:
-    """Parameters in the form that scores frames, and how to search with them."""
+    """A model's parameters in the form that scores frames, with the settings of the search."""
 
     layout: Layout
     natural_parameters: dict[str, Array]  # (Gaussians, width) for each stream, times the stream's weight
@@ -57,11 +57,11 @@ class Aligner:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """Of the Gaussians in each stream."""
+        """The number of Gaussians in each stream."""
         return {name: len(table) for name, table in self.natural_parameters.items()} | {DURATION: len(self.durations)}
 
     def align(self, statistics: Array, boundaries: Array, tying: Tying) -> Posterior:
-        """One utterance, from its `Layout.statistics`, its last boundaries and its own tokens' Gaussians."""
+        """Align one utterance, given its `Layout.statistics`, its previous boundaries and its tokens' Gaussians."""
         by_state = np.hstack([table[tying[name].ravel()] for name, table in self.natural_parameters.items()])
         score = partial(gaussian_scores, statistics, by_state)
         durations = Durations(
@@ -75,7 +75,7 @@ class Aligner:
 
 @dataclass(frozen=True)
 class Expectation:
-    boundaries: list[Array]  # of each utterance
+    boundaries: Sequence[Array]  # of each utterance
     statistics: Statistics  # by Gaussian
     log_likelihoods: list[float]  # of each utterance
     untied: Untied = field(default_factory=dict)  # by token, if that was asked for in place of `statistics`
@@ -85,21 +85,22 @@ class Expectation:
         return float(np.sum(self.log_likelihoods) / sum(boundaries[-1] for boundaries in self.boundaries))
 
 
-def _expect_chunk(aligner: Aligner, untied: bool, chunk: tuple[Alignment, Tying]) -> Expectation:
+def _expect_chunk(aligner: Aligner, untied: NewTable | None, chunk: tuple[Alignment, Tying]) -> Expectation:
     (alignment, tying), layout = chunk, aligner.layout
     tied, by_token = {} if untied else no_statistics(layout, aligner.counts), []
     boundaries, log_likelihoods = [], []
-    for features, guess, own_tying in alignment.one_by_one(tying):
+    for features, guess, utterance_tying in alignment.one_by_one(tying):
         statistics = frame_statistics(layout, features)
-        posterior = aligner.align(statistics, guess, own_tying)
+        posterior = aligner.align(statistics, guess, utterance_tying)
         by_phone = layout.by_phone(posterior.occupancy.times(statistics), posterior.duration_moments)
         if untied:
             by_token.append(by_phone)
         else:
-            add_tokens(tied, by_phone, own_tying)
+            add_tokens(tied, by_phone, utterance_tying)
         boundaries.append(posterior.boundaries)
         log_likelihoods.append(posterior.log_likelihood)
-    return Expectation(boundaries, tied, log_likelihoods, join_tokens(by_token) if untied else {})
+    tables = {name: [*map(untied, states)] for name, states in join_tokens(by_token).items()} if untied else {}
+    return Expectation(Ragged.of(boundaries), tied, log_likelihoods, tables)
 
 
 def expect(
@@ -107,19 +108,18 @@ def expect(
 ) -> Expectation:
     """Align every utterance, and sum its frames' statistics, weighted by occupancy, for each Gaussian.
 
-    With `untied`, they are summed for each token instead, and go into tables that it makes: an hour's take 190 MB.
+    With `untied`, they are summed for each token instead, and the workers put them away with it: 190 MB an hour.
     """
-    streams = aligner.layout.by_name
     tied = {} if untied else no_statistics(aligner.layout, aligner.counts)
-    tables = {n: [untied(s.width) for _ in range(tying[n].shape[1])] for n, s in streams.items()} if untied else {}
+    tables = {name: [Stacked([]) for _ in tying[name].T] for name in aligner.layout.by_name} if untied else {}
     boundaries: list[Array] = []
     log_likelihoods: list[float] = []
-    for result in map_function(partial(_expect_chunk, aligner, bool(untied)), alignment.in_chunks(tying)):
+    for result in map_function(partial(_expect_chunk, aligner, untied), alignment.in_chunks(tying)):
         for name, part in result.statistics.items():
             tied[name] += part
         for name, by_state in result.untied.items():
             for table, rows in zip(tables[name], by_state, strict=True):
-                table.append(np.asarray(rows))
+                table.parts.append(rows)
         boundaries += result.boundaries
         log_likelihoods += result.log_likelihoods
     return Expectation(boundaries, tied, log_likelihoods, tables)

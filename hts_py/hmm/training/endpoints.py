@@ -29,7 +29,7 @@ _LEAST_MARGIN, _MARGIN = 0.1, 0.3  # of silence that is kept for training
 
 @dataclass(frozen=True)
 class Speech:
-    """What level and voicing say of one take."""
+    """Where one recording probably holds speech, judged by its level and voicing."""
 
     likely: tuple[int, int]  # the start and end of the phrases that are beyond doubt, with the sound that adjoins them
     # (frames,): infinite from the first sure vowel to the last. Beyond them it fades from 1 to 0 over the sound that
@@ -68,7 +68,10 @@ def _knocks(level: Array, voiced: Array, seconds: float) -> Array:
 
 
 def _phrases(level: Array, voiced: Array, seconds: float) -> list[Array]:
-    """The take's vowels, in groups (vowels, 2) that pauses part. In a whisper, all loud frames count."""
+    """The start and end of each vowel, in one array (vowels, 2) for each stretch between pauses.
+
+    In whispered speech, every loud stretch counts as a vowel.
+    """
     for candidates in (voiced, np.ones(len(level), bool)):
         vowels = _runs(candidates & _loud(level, candidates))
         vowels = vowels[(vowels[:, 1] - vowels[:, 0]) * seconds >= _SHORTEST_VOWEL]
@@ -88,20 +91,20 @@ def _adjoining(outward: Array, floor: float, seconds: float) -> int:
 
 
 def _room_level(level: Array, start: int, end: int, seconds: float) -> float:
-    """Measured near the speech, because padding may be quieter than the take itself."""
+    """The level of the background, measured near the speech because added padding may be quieter."""
     reach = round(_MARGIN / seconds)
     near = level[max(start - reach, 0) : end + reach]
     return float(max(np.percentile(near, 5), near.max() - _DEEPEST_FLOOR))
 
 
 def _floor_beyond(outward: Array, floor: float, seconds: float) -> float:
-    """The room's level, or that of a long stretch of padding if it is the louder."""
+    """The background level outside the speech: `floor`, or that of a long padding if it is louder."""
     far = outward[round(_CODA / seconds) :]
     return max(floor, float(np.percentile(far, 25))) if len(far) * seconds > _PAUSE else floor
 
 
 def find_speech(level: Array, voiced: Array, seconds: float) -> Speech:
-    """From each frame's log gain and whether it is voiced, both (frames,). A frame lasts `seconds`."""
+    """Locate the speech from each frame's log gain and voicing, both (frames,). A frame lasts `seconds`."""
     smooth = _smoothed(level, round(_SHORTEST_VOWEL / seconds))
     knocks = _knocks(smooth, voiced, seconds)
     phrases = _phrases(smooth, voiced & ~knocks, seconds)

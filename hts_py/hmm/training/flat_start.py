@@ -40,7 +40,7 @@ _GUIDE_FRAMES = 20.0  # coarse ones that a guide's mean is worth
 
 
 @dataclass(frozen=True)
-class Script:
+class PhoneString:
     """What an utterance says: a phone number for each unit, and which units are pauses that may be left out."""
 
     utterance: int
@@ -51,7 +51,7 @@ class Script:
 
 
 @dataclass(frozen=True)
-class _Take:
+class _SpeechPart:
     """A stretch of one utterance at the coarse rate."""
 
     features: Array  # (frames, CEPSTRA)
@@ -114,33 +114,35 @@ def _forward_backward(
     return forward[-1, states - 1 - first[-1]], occupancy, lengths
 
 
-def _even_path(script: Script, level: Array, likely: Array) -> Array:
+def _even_path(script: PhoneString, level: Array, likely: Array) -> Array:
     """A state for each frame: the loud part of the `likely` speech is shared evenly; end silences take the rest."""
     states = np.flatnonzero(np.repeat(~script.optional, STATES))
     threshold = 0.65 * np.percentile(level, 5) + 0.35 * np.percentile(level, 95)
     loud = np.flatnonzero(likely & (level >= threshold - 1e-9))
     knots = [(0, 0), (len(level), len(states))]
     if len(states) > 2 * STATES and len(loud):
-        knots += [(max(loud[0], 1), STATES)] * int(script.silent[0])
-        knots += [(min(loud[-1] + 1, len(level) - 1), len(states) - STATES)] * int(script.silent[-1])
+        if script.silent[0]:
+            knots.append((max(loud[0], 1), STATES))
+        if script.silent[-1]:
+            knots.append((min(loud[-1] + 1, len(level) - 1), len(states) - STATES))
     frames, positions = np.transpose(sorted(knots))
     return states[np.interp(np.arange(len(level)), frames, positions).astype(np.int64)]
 
 
-def _model_states(script: Script) -> Array:
-    """The model's state behind each of the utterance's states."""
+def _model_states(script: PhoneString) -> Array:
+    """For each state of the utterance, the number of the model's state that it uses."""
     return (script.phones[:, None] * STATES + np.arange(STATES)).ravel()
 
 
 @dataclass(frozen=True)
-class _Aligner:
+class _PhoneAligner:
     cepstra: Callable[[int], Array]
     stride: int
     count: int  # of the model's states
     pause_penalty: float
 
-    def _take(self, script: Script, *, whole: bool = False) -> _Take:
-        """The likely speech with a margin of silence, or else the `whole` recording."""
+    def _excerpt(self, script: PhoneString, *, whole: bool = False) -> _SpeechPart:
+        """The part of a recording to train on: its likely speech with a margin of silence, or else the `whole`."""
         cepstra = np.array(self.cepstra(script.utterance)[:, :CEPSTRA], np.float64)
         cepstra = np.pad(cepstra, ((0, 0), (0, CEPSTRA - cepstra.shape[1])))
         speech, needed = script.speech, STATES * np.count_nonzero(~script.optional)
@@ -160,12 +162,12 @@ class _Aligner:
 
         features = coarse(cepstra).mean(axis=1)
         guess = _even_path(script, features[:, 0], coarse(likely).max(axis=1))
-        return _Take(features, stride, coarse(cost).max(axis=1), guess)
+        return _SpeechPart(features, stride, coarse(cost).max(axis=1), guess)
 
     def _search(
-        self, script: Script, take: _Take, scores: Array, sharpness: float, *, best_only: bool
+        self, script: PhoneString, excerpt: _SpeechPart, scores: Array, sharpness: float, *, best_only: bool
     ) -> tuple[float, Array, Array]:
-        """`_forward_backward` in a window of states around the even path or, if no path fits there, over all.
+        """Run `_forward_backward` over the states near the even path or, if no path fits there, over all states.
 
         `scores` are (frames, count), and `sharpness` multiplies every log probability.
         """
@@ -177,26 +179,30 @@ class _Aligner:
         # Pauses may hold noise too, or a short first word would lose to an end silence that took the pause after it.
         silence = np.unique(model_states[np.repeat(script.silent, STATES)])
         scores = scores * sharpness
-        as_noise = scores.max(axis=1) - take.noise_cost * sharpness
+        as_noise = scores.max(axis=1) - excerpt.noise_cost * sharpness
         scores[:, silence] = np.maximum(scores[:, silence], as_noise[:, None])
 
         for window in (min(_WINDOW, len(model_states)), len(model_states)):
-            first = np.clip(take.guess - window // 2, 0, len(model_states) - window)
+            first = np.clip(excerpt.guess - window // 2, 0, len(model_states) - window)
             first[[0, -1]] = 0, len(model_states) - window
             result = _forward_backward(scores, model_states, entry, can_skip, first, window, best_only)
             if result[0] > _IMPOSSIBLE / 2:
                 break
         return result
 
-    def even_statistics(self, scripts: Sequence[Script]) -> Array:
-        """(count, width), with each utterance shared evenly among its states: the start, when there is no model."""
+    def even_statistics(self, scripts: Sequence[PhoneString]) -> Array:
+        """The first statistics (count, width), with each utterance's frames shared evenly among its states."""
         parts = []
         for script in scripts:
-            take = self._take(script)
-            parts.append(sum_by_group(_STREAM.statistics(take.features), _model_states(script)[take.guess], self.count))
+            excerpt = self._excerpt(script)
+            parts.append(
+                sum_by_group(_STREAM.statistics(excerpt.features), _model_states(script)[excerpt.guess], self.count)
+            )
         return np.sum(parts, axis=0)
 
-    def expect(self, natural_parameters: Array, sharpness: float, scripts: Sequence[Script]) -> tuple[Array, float]:
+    def expect(
+        self, natural_parameters: Array, sharpness: float, scripts: Sequence[PhoneString]
+    ) -> tuple[Array, float]:
         """Statistics (count, width) and the log-likelihood, with every log probability multiplied by `sharpness`.
 
         That is the inverse of the temperature. Well under 1, many paths count alike, so that a poor early model
@@ -204,22 +210,22 @@ class _Aligner:
         """
         parts, log_likelihood = [], 0.0
         for script in scripts:
-            take = self._take(script)
-            statistics = _STREAM.statistics(take.features)
+            excerpt = self._excerpt(script)
+            statistics = _STREAM.statistics(excerpt.features)
             scores = statistics @ natural_parameters.T
-            total, occupancy, _ = self._search(script, take, scores, sharpness, best_only=False)
+            total, occupancy, _ = self._search(script, excerpt, scores, sharpness, best_only=False)
             parts.append(occupancy.T @ statistics)
             log_likelihood += total
         return np.sum(parts, axis=0), log_likelihood
 
-    def decode(self, natural_parameters: Array, scripts: Sequence[Script]) -> list[Array]:
+    def decode(self, natural_parameters: Array, scripts: Sequence[PhoneString]) -> list[Array]:
         """The frames of each unit of each script, on its best path through the whole recording."""
         decoded = []
         for script in scripts:
-            take = self._take(script, whole=True)
-            scores = _STREAM.statistics(take.features) @ natural_parameters.T
-            lengths = self._search(script, take, scores, 1.0, best_only=True)[2]
-            decoded.append(lengths.reshape(-1, STATES).sum(axis=1) * take.stride)
+            excerpt = self._excerpt(script, whole=True)
+            scores = _STREAM.statistics(excerpt.features) @ natural_parameters.T
+            lengths = self._search(script, excerpt, scores, 1.0, best_only=True)[2]
+            decoded.append(lengths.reshape(-1, STATES).sum(axis=1) * excerpt.stride)
         return decoded
 
 
@@ -236,7 +242,7 @@ def _guide_means(examples: Iterable[tuple[Array, Array]], stride: int, count: in
 
 
 def _guided(statistics: Array, means: Array, *, is_guess: bool) -> Array:
-    """With made-up frames around the guide's `means`, once those are shifted to this speaker's average.
+    """Add made-up frames around the guide's `means` to the statistics, shifted to this speaker's average.
 
     They have the variance that states have on average. Statistics that are only a guess give no more than those two.
     """
@@ -247,7 +253,8 @@ def _guided(statistics: Array, means: Array, *, is_guess: bool) -> Array:
     means = means[known] + (sums - occupancy * means[known]).sum(axis=0) / occupancy.sum()
     variance = (squares - 2 * sums * means + occupancy * means**2).sum(axis=0) / occupancy.sum()
     result = statistics.copy()
-    result[known] *= not is_guess
+    if is_guess:
+        result[known] = 0
     result[known] += _GUIDE_FRAMES * np.hstack([np.ones_like(occupancy), means, means**2 + variance])
     return result
 
@@ -263,8 +270,8 @@ def _estimate(parts: Sequence[Array], guide: Array | None, *, is_guess: bool = F
 
 def flat_start(
     cepstra: Callable[[int], Array],
-    training: Sequence[Script],
-    wanted: Sequence[Script],
+    training: Sequence[PhoneString],
+    wanted: Sequence[PhoneString],
     map_function: MapFunction,
     *,
     stride: int,
@@ -278,7 +285,7 @@ def flat_start(
     Each of `examples` holds another voice's mel-cepstra, and each frame's state in the model, or -1 to ignore it.
     """
     count = STATES * (max(int(script.phones.max()) for script in (*training, *wanted)) + 1)
-    aligner = _Aligner(cepstra, stride, count, pause_penalty)
+    aligner = _PhoneAligner(cepstra, stride, count, pause_penalty)
     few = sample(training, _ANNEALING_UTTERANCES)  # enough for all but the last two passes
     guide = _guide_means(examples, stride, count) if examples else None
     even = list(map_function(aligner.even_statistics, chunks(few, _CHUNK)))

@@ -40,8 +40,8 @@ def _scores(observed: Array, mean: Array, silent: Array, room: Array, band: Band
     as_room = observed @ room - room @ room / 2
 
     def block(states: slice, frames: slice) -> Array:
-        own = mean[states] @ observed[frames].T - (mean[states] ** 2).sum(axis=1, keepdims=True) / 2
-        return _SHARPNESS * np.where(silent[states, None], np.maximum(own, as_room[frames]), own)
+        as_state = mean[states] @ observed[frames].T - (mean[states] ** 2).sum(axis=1, keepdims=True) / 2
+        return _SHARPNESS * np.where(silent[states, None], np.maximum(as_state, as_room[frames]), as_state)
 
     return BandTable.fill(band, block)
 

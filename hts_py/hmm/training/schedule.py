@@ -74,7 +74,7 @@ def cluster(
 
 @dataclass
 class Trainer:
-    """Parameters and the alignment that they imply, improved together."""
+    """A model's parameters and its alignment of the corpus, which are improved in turn."""
 
     estimators: dict[str, Estimator]
     parameters: Parameters
@@ -125,7 +125,7 @@ class Trainer:
         new_table: NewTable,
         speakers: Array | None = None,
     ) -> dict[str, Forest]:
-        """One pass that keeps every context's own statistics, in tables from `new_table`, and new trees from them."""
+        """Gather statistics for every context separately, in tables from `new_table`, and grow new trees on them."""
         untied = self._expect("full-context pass", "embedded", untied=new_table).untied
         streams, self.tying = cluster(answers, untied, self.estimators, stoppings, self.map_function, speakers)
         self.parameters = replace(self.parameters, gaussians={name: s.gaussians for name, s in streams.items()})

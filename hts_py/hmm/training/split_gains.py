@@ -56,7 +56,7 @@ def _terms(yes: Array, total: Array, spaces: int, floor: Array) -> tuple[Array, 
 
 
 def split_gains(estimator: Estimator, yes: Array, total: Array) -> Array:
-    """(splits,), from the statistics of one side of each split (splits, width) and of both together (width,)."""
+    """Each split's gain in log-likelihood, from statistics of one side (splits, width) and of the node (width,)."""
     weights, values = _terms(yes, total, estimator.stream.spaces, np.array(estimator.floor, np.float64))
     scores = np.einsum("stk,stk->k", weights, np.log(values))  # NumPy takes many logs at once, and numba cannot
     return scores[:-1] - scores[-1]

@@ -1,8 +1,9 @@
 """Statistics of a corpus, by token or pooled by Gaussian, and those under fixed state boundaries."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,15 +21,17 @@ Statistics = dict[str, Array]
 Untied = Mapping[str, Sequence[ArrayLike] | Array]
 
 
-class Table(Protocol):
-    """Somewhere to put one state's untied statistics away, until its tree is grown."""
+@dataclass(frozen=True)
+class Stacked:
+    """One state's untied statistics, in the parts that workers have put away. `np.asarray` joins them."""
 
-    def append(self, rows: Array) -> None: ...
+    parts: list[ArrayLike]
 
-    def __array__(self) -> Array: ...
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.concatenate(self.parts, dtype=dtype)
 
 
-NewTable = Callable[[int], Table]  # from its width
+NewTable = Callable[[Array], ArrayLike]  # puts rows away until their tree is grown
 
 
 @kernel()
@@ -41,7 +44,7 @@ def _add_rows(totals: Array, gaussians: Array, by_token: Array) -> None:
 
 
 def no_statistics(layout: Layout, counts: Mapping[str, int]) -> Statistics:
-    """Tied ones, of no data yet. `counts` says how many Gaussians each stream has."""
+    """Tied statistics that are all zero. `counts` says how many Gaussians each stream has."""
     return {name: np.zeros((counts[name], stream.width)) for name, stream in layout.by_name.items()}
 
 
@@ -53,7 +56,9 @@ def add_tokens(tied: Statistics, by_phone: Mapping[str, Array], tying: Tying) ->
 
 def join_tokens(utterances: Iterable[Mapping[str, Array]]) -> Statistics:
     """Untied statistics, in single precision, from each utterance's `Layout.by_phone`."""
-    parts = [{name: part.swapaxes(0, 1).astype(np.float32) for name, part in own.items()} for own in utterances]
+    parts = [
+        {name: part.swapaxes(0, 1).astype(np.float32) for name, part in by_stream.items()} for by_stream in utterances
+    ]
     return _joined(parts)
 
 
@@ -79,15 +84,15 @@ def segment_statistics(layout: Layout, alignment: Alignment, map_function: MapFu
 
 def _tied_chunk(layout: Layout, counts: Mapping[str, int], chunk: tuple[Alignment, Tying]) -> Statistics:
     (alignment, tying), tied = chunk, no_statistics(layout, counts)
-    for features, boundaries, own_tying in alignment.one_by_one(tying):
-        add_tokens(tied, _by_phone(layout, features, boundaries), own_tying)
+    for features, boundaries, utterance_tying in alignment.one_by_one(tying):
+        add_tokens(tied, _by_phone(layout, features, boundaries), utterance_tying)
     return tied
 
 
 def tied_segment_statistics(
     layout: Layout, alignment: Alignment, tying: Tying, map_function: MapFunction
 ) -> Statistics:
-    """The same, pooled by Gaussian in the workers, which spares sending every token's back."""
+    """Like `segment_statistics`, but the workers sum by Gaussian, so that they send back far less."""
     counts = {name: int(gaussians.max()) + 1 for name, gaussians in tying.items()}
     tied = no_statistics(layout, counts)
     for chunk in map_function(partial(_tied_chunk, layout, counts), alignment.in_chunks(tying)):

@@ -14,13 +14,16 @@ _HALF_TRUSTED_SECONDS = 0.25  # of voicing. The pitch of a very short take is it
 
 
 def pitch_offsets(log_f0: Sequence[Array], speakers: Sequence[str], training: int, frame_seconds: float) -> Array:
-    """For each take's log F0 (frames, 1): its median, less the median of its speaker's among the first `training`."""
+    """How far each recording's median log F0 lies from its speaker's.
+
+    `log_f0` holds a track (frames, 1) for each recording. Only the first `training` of them set a speaker's pitch.
+    """
     voiced = [track[~np.isnan(track)] for track in log_f0]
     medians = np.array([np.median(values) if len(values) else np.nan for values in voiced])
     names, offsets = np.array(speakers), np.zeros(len(voiced))
     for speaker in set(speakers):
-        own = (names == speaker) & ~np.isnan(medians)
-        if own[:training].any():
-            offsets[own] = medians[own] - np.median(medians[:training][own[:training]])
+        theirs = (names == speaker) & ~np.isnan(medians)
+        if theirs[:training].any():
+            offsets[theirs] = medians[theirs] - np.median(medians[:training][theirs[:training]])
     seconds = np.array([len(values) for values in voiced]) * frame_seconds
     return offsets * seconds**2 / (seconds**2 + _HALF_TRUSTED_SECONDS**2)

@@ -29,7 +29,7 @@ def _order_and_alpha(features: Features, sample_rate: int) -> tuple[int, float]:
 
 
 def make_analysis(features: Features, sample_rate: int) -> Analysis:
-    """With a wide search range for F0, which `for_speaker` narrows."""
+    """The analysis that the config asks for. Its search range for F0 is wide, until `for_speaker` narrows it."""
     order, alpha = _order_and_alpha(features, sample_rate)
     grid = Grid(sample_rate, round(features.shift_ms * sample_rate / 1000), alpha)
     analysis = Analysis(
@@ -58,7 +58,7 @@ def _track(analysis: Analysis, read: Callable[[], Array]) -> Array:
 def for_speaker(
     analysis: Analysis, features: Features, recordings: Sequence[Callable[[], Array]], map_function: MapFunction
 ) -> Analysis:
-    """With one speaker's range of F0. Each of `recordings` returns its samples, at the analysis's rate."""
+    """The analysis with one speaker's range of F0. Each of `recordings` returns its samples when it is called."""
     low, high = features.f0_min, features.f0_max
     if not (low and high):
         found = speaker_range(map_function(partial(_track, analysis), sample(recordings, _RANGE_SAMPLE)))

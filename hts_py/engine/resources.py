@@ -1,0 +1,27 @@
+"""A process's memory and its BLAS threads."""
+
+import sys
+from functools import cache
+from typing import Any
+
+
+def peak_mib() -> float:
+    """This process's largest resident size so far."""
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, which must be loaded to be limited
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> Any:
+    """A context in which matrix products use one core, and so sum in one order on any number of jobs."""
+    return _thread_pools().limit(limits=1)
