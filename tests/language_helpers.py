@@ -14,23 +14,24 @@ from hts_py.stages.prepare.reading import prepare_corpus
 from hts_py.text.any_language.profile import Profile
 from hts_py.text.espeak.engine import engines
 from hts_py.text.formats import GENERAL
+from hts_py.text.normaliser.table import Table
 from hts_py.text.reader import Reader
 
 needs_espeak = pytest.mark.skipif(not next(engines(), None), reason="needs the espeak extra, or espeak-ng")
 
 
 def reader(front_end, code="", lexicon=None, **profile):
-    profile = {"notation": "" if front_end == "letters" else "ipa"} | profile
+    profile = {"notation": "" if front_end == "letters" else "ipa", "table": Table(code)} | profile
     return Reader(front_end, GENERAL.name, ("pau",), lexicon or {}, profile=Profile(code, **profile))
 
 
-def words_of(own, text):
-    return [word for sentence in own.front_end.sentences(text) for word in sentence]
+def words_of(reader, text):
+    return [word for sentence in reader.front_end.sentences(text) for word in sentence]
 
 
-def said(own, text):
+def said(reader, text):
     """Each word's phones, with spaces between them and | between words."""
-    return " | ".join(" ".join(word.phones) for word in words_of(own, text))
+    return " | ".join(" ".join(word.phones) for word in words_of(reader, text))
 
 
 def write_corpus(root, texts, lexicon=""):

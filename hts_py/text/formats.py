@@ -8,6 +8,7 @@ from functools import cached_property
 from hts_py.text.questions import Question
 
 _QUINPHONE = "{LL}^{L}-{C}+{R}={RR}"
+STYLE_MARK = "/Y:"  # any label may end in this and the name of a style
 PHONE_FIELDS = ("LL", "L", "C", "R", "RR", "syl_vowel")
 
 
@@ -38,7 +39,7 @@ class LabelFormat:
         return re.compile(re.escape(self._pieces[0]) + "".join(parts))
 
     def parse(self, context: str) -> dict[str, str] | None:
-        match = self._parser.fullmatch(context)
+        match = self._parser.fullmatch(context.partition(STYLE_MARK)[0])
         return match.groupdict() if match else None
 
     def write(self, values: dict[str, object]) -> str:

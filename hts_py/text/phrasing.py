@@ -13,6 +13,8 @@ _SHORTEST = 4  # syllables on either side
 
 def _size(word: Word) -> int:
     """In syllables. Front ends that do not find those give a word one, so its phones count too."""
+    if word.pronounced:  # it may be a long code that is spelled out, which is no reason to pause around it
+        return 2
     return max(len(word.syllables), round(len(word.phones) / 3.5))
 
 

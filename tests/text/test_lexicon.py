@@ -5,14 +5,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hts_py import InputError
+from hts_py.text.front_end import front_end_class
 from hts_py.text.lexicon import parse_lexicon
 from hts_py.text.reader import Reader
 
 WORDS = {"Boot": ["b", "oː", "t"], "See": ["z", "eː"], "grün": ["ɡ", "ʁ", "yː", "n"]}
 
 
-def phones(lexicon, text, language="lexicon", added=None):
-    front_end = Reader(language, "", ("pau",), lexicon).with_words(added or {}).front_end
+def phones(lexicon, text, name="quinphone", added=None):
+    front_end = Reader(name, front_end_class(name).label_format, ("pau",), lexicon).with_words(added or {}).front_end
     return " ".join(phone for sentence in front_end.sentences(text) for word in sentence for phone in word.phones)
 
 
@@ -58,8 +59,8 @@ def phones(lexicon, text, language="lexicon", added=None):
 )
 def test_every_form_reads_alike(head, line):
     lines = [
-        line.format(word=word, phones=" ".join(own), joined="".join(own), cells="\t".join(own))
-        for word, own in WORDS.items()
+        line.format(word=word, phones=" ".join(phones), joined="".join(phones), cells="\t".join(phones))
+        for word, phones in WORDS.items()
     ]
     assert parse_lexicon(head + "\n".join(lines), "f") == WORDS
 
@@ -76,8 +77,8 @@ def test_every_form_reads_alike(head, line):
     ],
 )
 def test_phones_that_look_like_something_else_are_kept(lexicon):
-    text = "\n".join(f"{word} {own}" for word, own in lexicon.items())
-    assert parse_lexicon(text, "f") == {word: own.split() for word, own in lexicon.items()}
+    text = "\n".join(f"{word} {phones}" for word, phones in lexicon.items())
+    assert parse_lexicon(text, "f") == {word: phones.split() for word, phones in lexicon.items()}
 
 
 def test_ties_diacritics_and_htk_escapes():
@@ -99,7 +100,7 @@ def test_faults_name_their_line(text):
 def test_the_exact_spelling_comes_first():
     lexicon = parse_lexicon("Arm a\narm b\nBuße c\nBusse d", "f")
     assert phones(lexicon, "Arm arm ARM buße Busse BUSSE") == "a b b c d d"
-    assert phones(parse_lexicon("Polish P OW1 L IH0 SH\npolish P AA1 L IH0 SH", "f"), "Polish polish", "en") == (
+    assert phones(parse_lexicon("Polish P OW1 L IH0 SH\npolish P AA1 L IH0 SH", "f"), "Polish polish", "english") == (
         "p ow l ih sh p aa l ih sh"
     )
 
@@ -108,7 +109,7 @@ def test_case_folded_lexicons_of_released_voices_still_match():
     stored = {"strasse": ["a"], "οδοσ": ["b"]}
     assert phones(stored, "Straße STRASSE οδος") == "a a b"
     assert phones(stored, "strasse Straße", added={"STRASSE": ["c"]}) == "c c"
-    assert phones({}, "Can can", "en", {"CAN": ["K", "IH1", "N"]}) == "k ih n k ih n"
+    assert phones({}, "Can can", "english", {"CAN": ["K", "IH1", "N"]}) == "k ih n k ih n"
 
 
 def test_clitics_and_phrases():
@@ -124,4 +125,4 @@ def test_clitics_and_phrases():
 )
 def test_fuzzing_gives_phones_or_our_error(pieces):
     with suppress(InputError):
-        assert all(own and all(own) for own in parse_lexicon("".join(pieces), "f").values())
+        assert all(phones and all(phones) for phones in parse_lexicon("".join(pieces), "f").values())

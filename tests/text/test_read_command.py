@@ -16,7 +16,7 @@ def run(*arguments, text):
 
 def use_reader(monkeypatch, reader):
     voice = replace(loading.load_trained_voice(None), reader=reader)
-    monkeypatch.setattr(loading, "load_trained_voice", lambda path: voice)
+    monkeypatch.setattr(loading, "load_trained_voice", lambda path, style: voice)
 
 
 def test_each_line_of_text_gives_one_line(tmp_path):
@@ -33,7 +33,7 @@ def test_labels_are_one_a_line():
 
 
 def test_an_unreadable_line_is_named_and_keeps_its_place():
-    result = run("read", "-", text="one\nПривет\nthree\n")
+    result = run("read", "-", text="one\nᏣᎳᎩ\nthree\n")
     assert result.stdout == "one\n\nthree\n" and "standard input:2: " in result.stderr
     assert isinstance(result.exception, InputError)
 
@@ -53,13 +53,13 @@ def test_an_unknown_encoding_is_refused(tmp_path):
 
 
 def test_a_lexicon_voice(monkeypatch):
-    use_reader(monkeypatch, Reader("lexicon", QUINPHONE.name, ("pau",), {"schön": ["S", "2:", "n"]}))
+    use_reader(monkeypatch, Reader("quinphone", QUINPHONE.name, ("pau",), {"schön": ["S", "2:", "n"]}))
     assert run("read", "-", text="Schön, schön!\n\n").stdout == "Schön schön\n\n"
     assert run("read", "-", "--phones", text="schön").stdout == "pau S 2: n pau\n"
 
 
 def test_a_japanese_voice(monkeypatch):
     pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
-    use_reader(monkeypatch, Reader("ja", JAPANESE.name, ("sil", "pau")))
+    use_reader(monkeypatch, Reader.for_format(JAPANESE.name, ("sil", "pau")))
     assert run("read", "-", text="雨です。\n\n3\n").stdout == "アメ デス\n\nサン\n"
     assert run("read", "-", "--phones", text="雨").stdout == "sil a m e sil\n"

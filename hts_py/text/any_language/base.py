@@ -1,38 +1,80 @@
 """What eSpeak, lexicons and letters have in common: all but how an unlisted word is pronounced."""
 
+import re
 from abc import abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import groupby
+from typing import ClassVar
 
 from hts_py.errors import InputError
 from hts_py.problems import some
 from hts_py.text.any_language.full_contexts import full_context_labels
+from hts_py.text.any_language.letter_marks import LetterMarks
 from hts_py.text.any_language.profile import Profile
-from hts_py.text.any_language.scripts import cleaned, is_unspaced, scripts_in
+from hts_py.text.any_language.scripts import clean, is_unspaced, scripts_in, usual_scripts
+from hts_py.text.any_language.stress import with_stress_marks
 from hts_py.text.any_language.syllables import Phone, syllabify
 from hts_py.text.any_language.tokens import Token, is_spoken, split_sentences
+from hts_py.text.formats import GENERAL
+from hts_py.text.front_end import FrontEnd, TrainingText
 from hts_py.text.ipa.classes import feature_classes
 from hts_py.text.ipa.fitting import fit_phonemes
 from hts_py.text.ipa.notations import ARPABET, IPA, as_ipa, read_symbols
 from hts_py.text.ipa.sounds import phone_distance
 from hts_py.text.labels import Labels
-from hts_py.text.lexicon import Lexicon
 from hts_py.text.lexicon.entries import Entries, strip_punctuation
-from hts_py.text.words import Word, WordFrontEnd
+from hts_py.text.normaliser.language import Language
+from hts_py.text.normaliser.pipeline import normalise
+from hts_py.text.normaliser.table import Table
+from hts_py.text.punctuation import with_dandas
+from hts_py.text.tracing import TracedText
+from hts_py.text.words import PRONOUNCED, Word
 
 
-class GeneralFrontEnd(WordFrontEnd):
-    """A front end with full contexts in any language. The words of `lexicon` override its own pronunciations."""
+class GeneralFrontEnd(FrontEnd):
+    """A front end with full contexts in any language. The words of the lexicon override its own pronunciations."""
 
-    vowels_merge = False  # whether vowels in a row are one syllable
+    label_format = GENERAL.name
+    vowels_merge: ClassVar[bool] = False  # whether vowels in a row are one syllable
+    # One that reads whole clauses needs some word in the place of a word that is already pronounced.
+    filler: ClassVar[str] = ""
+    reads_digits: ClassVar[bool] = False  # whether it can read what the normaliser has no words for
 
-    def __init__(self, lexicon: Lexicon, profile: Profile, *, edge: str = "pau", pause: str = "pau") -> None:
-        self.profile, self._edge, self._pause = profile, edge, pause
-        self._entries = Entries({word if word.isascii() else cleaned(word): own for word, own in lexicon.items()})
-        self._ranks = {text: rank for rank, text in enumerate(profile.frequent, 1)}
-        self._nearest = {phone: phone for phone in profile.heard}
+    def load(self) -> None:
+        profile = self.profile
+        self._marks = LetterMarks(profile.letter_marks)
+        self.language = Language(
+            profile.table or Table(profile.code),
+            profile.scripts,
+            reads_digits=self.reads_digits,
+            keeps_digits=not profile.table,  # such a voice was trained on its front end's own numbers
+            is_listed=self._is_listed,
+        )
+        lexicon = {self.as_letters(word): phones for word, phones in self.lexicon.items()}
+        self._entries = Entries(lexicon, dotless_i=bool(self.language.setting("dotless_i")))
+        self._ranks = {text: rank for rank, text in enumerate(self.profile.frequent, 1)}
+        self._nearest = {phone: phone for phone in self.profile.heard}
+
+    @classmethod
+    def set_up(cls, corpus: TrainingText) -> Profile:
+        """Its phones are taken to be in IPA."""
+        return Profile(corpus.language, notation=IPA, scripts=usual_scripts(corpus.texts), table=Table(corpus.language))
+
+    def as_letters(self, word: str) -> str:
+        """A word as it reaches `pronounce`."""
+        return word if word.isascii() and word.isalpha() else self._marks.as_letters(clean(TracedText(word))).text
+
+    def _is_listed(self, token: str) -> bool:
+        """A single letter's entry is not one for an abbreviation."""
+        bare = strip_punctuation(token, is_spoken)
+        return bool(
+            self.lexicon and self._entries.as_written(token, bare if len(bare) > 1 or bare.isdigit() else token)
+        )
+
+    def check_corpus(self, words: Sequence[Word]) -> None:
+        """Raises InputError if a corpus's words, as it has read them, show that it does not suit the corpus."""
 
     @abstractmethod
     def pronounce(self, tokens: Sequence[Token]) -> list[list[Word]]:
@@ -43,7 +85,7 @@ class GeneralFrontEnd(WordFrontEnd):
         return as_ipa(phone, self.profile.notation)
 
     def phone_classes(self) -> dict[str, list[str]]:
-        """Of the phones that were heard; none if their notation does not tell what they are."""
+        """The phonetic classes of the phones that were heard; none if their notation does not tell what they are."""
         exact = self.profile.notation in (IPA, ARPABET)
         return feature_classes({phone: self.ipa(phone) for phone in self.profile.heard}) if exact else {}
 
@@ -58,6 +100,9 @@ class GeneralFrontEnd(WordFrontEnd):
     def word_of_phonemes(self, text: str, phonemes: str, alphabet: str) -> Word:
         fitted = fit_phonemes(phonemes, alphabet, {self.ipa(phone): phone for phone in reversed(self.profile.heard)})
         return self.word(text, [Phone(name, self.ipa(name), stress, tone) for name, stress, tone in fitted])
+
+    def ending_phones(self, word: Word, ending: str) -> list[str]:
+        return [self.nearest(letter) for letter in ending if letter.isalpha()]
 
     def check_script(self, text: str, also: Collection[str] = ()) -> None:
         if self.profile.scripts and (foreign := scripts_in(text) - {*self.profile.scripts, *also}):
@@ -79,36 +124,51 @@ class GeneralFrontEnd(WordFrontEnd):
             if not any(entry for _, entry in pieces):
                 yield first, None
                 continue
-            for number, (part, entry) in enumerate(pieces, 1):
-                yield Token(part, part, last.mark * (number == len(pieces))), entry
+            whole = first if first is last else Token(text, written, (first.span[0], last.span[1]))
+            spans = whole.spans_of([part for part, _ in pieces])
+            for number, ((part, entry), span) in enumerate(zip(pieces, spans, strict=True), 1):
+                yield Token(part, part, span, last.mark if number == len(pieces) else ""), entry
 
     def _sentence(self, tokens: list[Token]) -> list[Word]:
         pieces = list(self._pieces(tokens))
         by_piece: list[list[Word]] = []
         run: list[Token] = []
-        for index, (token, entry) in enumerate(pieces):
-            if entry:
-                phones = self.read_entry(entry)
-                by_piece.append([self.word(token.text, phones)] if phones else [])
-                continue
-            run.append(token)
-            if token.mark or index == len(pieces) - 1 or pieces[index + 1][1]:
+        for token, entry in pieces:
+            is_settled = entry or (token.text == PRONOUNCED and not self.filler)
+            if not is_settled:
+                run.append(replace(token, text=self.filler) if token.text == PRONOUNCED else token)
+            if run and (is_settled or token.mark):  # the last token of a sentence has a mark
                 by_piece += self.pronounce(run)
                 run = []
+            if is_settled:
+                phones = self.read_entry(entry or ())
+                by_piece.append([self.word(token.text, phones)] if phones else [])
         words: list[Word] = []
-        for (token, _), own in zip(pieces, by_piece, strict=True):
-            words += own
+        for (token, _), found in zip(pieces, by_piece, strict=True):
+            said = [Word(PRONOUNCED, ())] if token.text == PRONOUNCED else found
+            spans = token.spans_of([word.text for word in said])
+            words += [replace(word, span=span) for word, span in zip(said, spans, strict=True)]
+            # A token with no words was said with the one before, as "Uhr" is in "14:30 Uhr".
+            if words and not said and words[-1].text != PRONOUNCED:
+                words[-1] = replace(words[-1], span=(words[-1].span[0], token.span[1]))
             if words and token.mark:
                 words[-1] = replace(words[-1], punctuation=token.mark)
         return words
 
-    def sentences(self, text: str) -> Iterator[list[Word]]:
-        for tokens in split_sentences(text, self.profile.code):
-            if words := self._sentence(tokens):
-                yield self.as_trained(words)
+    def read(self, text: TracedText) -> Iterator[list[Word]]:
+        if broken := re.search("[\ud800-\udfff\ufffd]", text.text):
+            near = text.text[max(broken.start() - 15, 0) : broken.end() + 15]
+            raise InputError(
+                f"{near!r} has a character that was lost in decoding. Type it again, and save it as UTF-8."
+            )
+        for paragraph in self._marks.as_letters(with_stress_marks(clean(with_dandas(text)))).paragraphs():
+            normalised = self._marks.as_letters(normalise(paragraph, self.language))  # its words may have marks too
+            for tokens in split_sentences(normalised, self.language):
+                if words := self._sentence(tokens):
+                    yield self.as_trained(list(map(self._marks.as_written, words)))
 
     def unlikeness(self, phone: str, other: str) -> float:
-        """By IPA features. Where those are rough or tie, the spelling of the two names decides."""
+        """How unlike two phones' IPA features are. Where those are rough or tie, the spelling of the names decides."""
         return phone_distance(self.ipa(phone), self.ipa(other)) - 0.05 * SequenceMatcher(None, phone, other).ratio()
 
     def nearest(self, phone: str) -> str:
@@ -118,18 +178,19 @@ class GeneralFrontEnd(WordFrontEnd):
         return self._nearest.get(phone, phone)
 
     def as_trained(self, words: Sequence[Word]) -> list[Word]:
-        """With only the phones that the voice has heard, and with the classes of its frequent words."""
+        """With only the phones that the voice can say, and with the classes of its frequent words."""
+        said: Callable[[str], str] = str if self.profile.any_phone else self.nearest
         return [
             replace(
                 word,
-                syllables=tuple(replace(own, phones=tuple(map(self.nearest, own.phones))) for own in word.syllables),
+                syllables=tuple(replace(old, phones=tuple(map(said, old.phones))) for old in word.syllables),
                 word_class="content" if word.part else self.profile.frequent.get(word.text.lower(), "content"),
             )
             for word in words
         ]
 
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
-        return full_context_labels(words, pauses, self._ranks, edge=self._edge, pause=self._pause)
+        return full_context_labels(words, pauses, self._ranks, edge=self.edge, pause=self.pause)
 
     def phone_labels(self, bare: Labels, silences: Collection[str]) -> Labels:
         """Full contexts for bare phones. What lies between two silences is taken for one word."""

@@ -3,48 +3,42 @@
 import re
 from abc import abstractmethod
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
+from typing import ClassVar
 
 from hts_py.errors import InputError
 from hts_py.text.any_language.base import GeneralFrontEnd
-from hts_py.text.any_language.scripts import is_unspaced, scripts_in
+from hts_py.text.any_language.letter_marks import choose_letter_marks
+from hts_py.text.any_language.profile import Profile
+from hts_py.text.any_language.scripts import is_unspaced
 from hts_py.text.any_language.tokens import Token, is_sign, is_spoken
+from hts_py.text.front_end import TrainingText
 from hts_py.text.words import Word
-
-_CODES = {"nb": "no", "kk": "kz", "cs": "cz", "da": "dk"}  # what some releases of num2words call them
-
-
-def number_words(digits: str, code: str, *, ordinal: bool = False) -> str:
-    """Empty for what is not a plain whole number, and in a language that num2words lacks."""
-    from num2words import CONVERTER_CLASSES, num2words
-
-    language = code.partition("-")[0]
-    known = [name for name in (language, _CODES.get(language)) if name in CONVERTER_CLASSES]
-    if known and re.fullmatch(r"0|[1-9]\d{0,11}", digits):
-        with suppress(NotImplementedError, ArithmeticError, LookupError, AttributeError, TypeError):
-            return str(num2words(int(digits), lang=known[0], ordinal=ordinal) or "")
-    return ""
 
 
 class SpellingFrontEnd(GeneralFrontEnd):
-    """One that reads a word at a time, and only letters: numbers are first put into words."""
+    """One that reads a word at a time, and only letters. It refuses what the normaliser has no words for."""
+
+    uses_letter_marks = True
+    unnoticed_marks: ClassVar[str] = ""  # those that are letters only if the user says so
+
+    @classmethod
+    def set_up(cls, corpus: TrainingText) -> Profile:
+        profile = super().set_up(corpus)
+        return replace(profile, letter_marks=choose_letter_marks(corpus, cls.unnoticed_marks))
 
     @abstractmethod
     def spell(self, text: str) -> list[Word]:
         """A word of letters that the lexicon lacks."""
 
-    def _number(self, text: str, ordinal: bool) -> list[Word]:
-        words = number_words(text, self.profile.code, ordinal=ordinal)
-        if not words or not scripts_in(words) <= set(self.profile.scripts or scripts_in(words)):
-            raise InputError(f"{text[:40]!r} cannot be read by this voice. Write it in words, or add it to a lexicon.")
-        return [word for part in re.split(r"[\s,-]+", words) for word in self._part(part)]
-
-    def _part(self, text: str, ordinal: bool = False) -> list[Word]:
+    def _part(self, text: str) -> list[Word]:
         if entry := self._entries.get(text):
             return [self.word(text, self.read_entry(entry))]
         if any(is_sign(char) or (char.isnumeric() and not char.isalpha()) for char in text):
-            return self._number(text, ordinal)
+            raise InputError(
+                f"{text[:40]!r} cannot be read by this voice. Write it in words, or add it to a lexicon or a table."
+            )
         return self.spell(text)
 
     def _token(self, token: Token) -> list[Word]:
@@ -54,7 +48,7 @@ class SpellingFrontEnd(GeneralFrontEnd):
         # A number stays whole with its sign and its inner marks, so that 3,50 is refused and not misread.
         for part in re.findall(r"(?:^[-−])?\d+(?:[^\w\s]\d+)*|[^\d]+", token.text):
             if part[-1].isdigit():
-                words += self._part(part, token.dotted and part == token.text)
+                words += self._part(part)
                 continue
             for kind, chars in groupby(part, self._kind):
                 words += self._part("".join(chars)) if kind else []

@@ -20,20 +20,21 @@ def _place(name: str, index: int, count: int) -> Fields:
 
 
 def _distance(syllables: Sequence[Syllable]) -> int:
-    """To the first that is stressed; 0 if none is near."""
+    """The distance to the first stressed syllable; 0 if none is near."""
     return next((count for count, syllable in enumerate(syllables[:_FAR], 1) if syllable.stressed), 0)
 
 
 def _syllable_fields(syllables: Sequence[Syllable], index: int) -> Fields:
-    """Of one of a phrase's syllables."""
-    own = syllables[index]
+    """The fields of one of a phrase's syllables."""
+    syllable = syllables[index]
+    vowel = GENERAL.missing if syllable.nucleus is None else escape_phone(syllable.phones[syllable.nucleus])
     return (
         _place("syl_in_phrase", index, len(syllables))
         | {
-            "syl_stress": own.stressed + own.accented,  # 2 is primary
-            "syl_tone": f"t{escape_phone(own.tone)}",  # a name, and not a number to compare
-            "syl_phones": min(len(own.phones), _FAR),
-            "syl_vowel": GENERAL.missing if own.nucleus is None else escape_phone(own.phones[own.nucleus]),
+            "syl_stress": syllable.stressed + syllable.accented,  # 2 is primary
+            "syl_tone": f"t{escape_phone(syllable.tone)}",  # a name, and not a number to compare
+            "syl_phones": min(len(syllable.phones), _FAR),
+            "syl_vowel": vowel,
             "since_stress": _distance(syllables[:index][::-1]),
             "until_stress": _distance(syllables[index + 1 :]),
         }
@@ -71,15 +72,15 @@ def _word_rows(words: Sequence[Word], pauses: Sequence[bool], ranks: Mapping[str
     rows: list[list[Fields]] = []
     for number, (start, end) in enumerate(pairwise([0, *ends])):
         place = _place("phrase", number, len(ends))
-        rows += [[row | place for row in own] for own in _phrase_rows(words[start:end], ranks)]
+        rows += [[row | place for row in word_rows] for word_rows in _phrase_rows(words[start:end], ranks)]
     sentence = "stop"
-    for word, own in reversed(list(zip(words, rows, strict=True))):
+    for word, word_rows in reversed(list(zip(words, rows, strict=True))):
         sentence = sentence if word.punctuation in ("", ",") else _MARK_NAMES[word.punctuation]
         rises = word.punctuation == "?" and not word.syllables[-1].tone  # a rise would make it another word
-        for row in own:
-            row |= {"sentence_type": sentence, "rise": int(rises and row is own[-1])}
+        for row in word_rows:
+            row |= {"sentence_type": sentence, "rise": int(rises and row is word_rows[-1])}
     of_syllables, of_words = _SHARED_WITH_NEIGHBOURS
-    for before, after in pairwise(row for own in rows for row in own):
+    for before, after in pairwise(row for word_rows in rows for row in word_rows):
         before |= _beside("next", of_syllables, after)
         after |= _beside("prev", of_syllables, before)
     for earlier, later in pairwise(rows):
@@ -103,14 +104,14 @@ def full_context_labels(
     rows = _word_rows(words, pauses, ranks)
     shared = [name for names in _SHARED_WITH_NEIGHBOURS for name in names]
     segments = [(edge, _beside("next", shared, rows[0][0]))]
-    for number, (word, own) in enumerate(zip(words, rows, strict=True)):
+    for number, (word, word_rows) in enumerate(zip(words, rows, strict=True)):
         done, count = 0, len(word.phones)
-        for syllable, row in zip(word.syllables, own, strict=True):
+        for syllable, row in zip(word.syllables, word_rows, strict=True):
             for index, phone in enumerate(syllable.phones):
                 places = _place("phone", index, len(syllable.phones)) | _place("in_word", done + index, count)
                 segments.append((phone, row | places | {"syl_part": _part(syllable, index)}))
             done += len(syllable.phones)
-        after = _beside("prev", shared, own[-1]) | {"phrase_mark": own[-1]["phrase_mark"]}
+        after = _beside("prev", shared, word_rows[-1]) | {"phrase_mark": word_rows[-1]["phrase_mark"]}
         if number == len(words) - 1:
             segments.append((edge, after))
         elif pauses[number]:
@@ -118,7 +119,7 @@ def full_context_labels(
     totals: Fields = {
         "total_syls": sum(map(len, rows)),
         "total_words": len(words),
-        "total_phrases": sum(own[0]["word_fw"] == 1 for own in rows),
+        "total_phrases": sum(word_rows[0]["word_fw"] == 1 for word_rows in rows),
     }
     names = [escape_phone(phone) for phone, _ in segments]
     return Labels(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from hts_py.text.lexicon.guessing.rules import Rules
+from hts_py.text.normaliser.table import Table
 from hts_py.text.words import LEADING, TRAILING, Word
 
 _MOST_FREQUENT = 50  # words
@@ -22,6 +23,9 @@ class Profile:
     rules: Rules | None = None  # letter-to-sound, for words that the lexicon lacks
     heard: tuple[str, ...] = ()  # the phones of its training, the commonest first; empty before training
     frequent: dict[str, str] = field(default_factory=dict)  # the class of each frequent short word, the commonest first
+    letter_marks: tuple[str, ...] = ()  # such as an apostrophe that is a sound
+    table: Table | None = None  # None in a voice that was trained before there was a normaliser
+    any_phone: bool = False  # whether the voice can say phones that it has not heard, as a network on IPA features can
 
     def trained_on(self, utterances: Sequence[Sequence[Word]]) -> "Profile":
         phones = Counter(phone for words in utterances for word in words for phone in word.phones)

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
+from hts_py.text.tracing import TracedText
+
 HAN = "Chinese"
 UNSPACED = (HAN, "Kana", "Thai", "Lao", "Khmer", "Myanmar")  # written with no spaces between words
 JOINERS = "\u200c\u200d"  # they are part of Persian and Indic spelling
@@ -14,6 +16,7 @@ _NAMES = {"CJK": HAN, "HIRAGANA": "Kana", "KATAKANA": "Kana"}
 _OTHER_SHAPES = re.compile("[\ufb00-\ufdff\ufe70-\ufefc\uff01-\uffee\U0001d400-\U0001d7ff]+")
 _NO_SOUND = re.compile("[\u0640\ufe00-\ufe0f]")  # Arabic's stretching stroke, and variation selectors
 _CYRILLIC_APOSTROPHE = re.compile("(?<=[\u0400-\u04ff])\u02bc")  # in Latin alphabets, it is often a letter
+_WIDE_COMMA = re.compile(r"，(?=[-\d])(?!\d{3}(?!\d))")  # it holds its own space, unless it marks thousands
 _SHARE_OF_TEXTS = 0.05
 
 
@@ -52,8 +55,12 @@ def _visible(char: str) -> str:
     return "" if category == "Cf" and char not in JOINERS else char
 
 
-def cleaned(text: str) -> str:
+def clean(text: TracedText) -> TracedText:
     """Composed, with plain shapes and digits, and without direction marks, soft hyphens or control characters."""
-    text = _OTHER_SHAPES.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
-    text = _CYRILLIC_APOSTROPHE.sub("'", text)
-    return unicodedata.normalize("NFC", _NO_SOUND.sub("", "".join(map(_visible, text)))).replace("’", "'")
+    text = text.sub(_WIDE_COMMA, ", ").sub(_OTHER_SHAPES, lambda match: unicodedata.normalize("NFKC", match[0]))
+    text = text.sub(_CYRILLIC_APOSTROPHE, "'").sub(r"(?![\n -~])[\W\d]", lambda match: _visible(match[0]))
+    return text.sub(_NO_SOUND, "").composed().sub("’", "'")
+
+
+def cleaned(text: str) -> str:
+    return clean(TracedText(text)).text

@@ -62,8 +62,8 @@ def syllabify(phones: Sequence[Phone], *, vowels_merge: bool = False) -> tuple[S
     starts = [0, *(_start(phones, before, nucleus) for before, nucleus in pairwise(nuclei)), len(phones)]
     syllables = []
     for number, (start, end) in enumerate(pairwise(starts)):
-        own = phones[start:end]
-        stresses = {phone.stress for phone in own}
-        tone, nucleus = "".join(phone.tone for phone in own), nuclei[number] - start if nuclei else None
-        syllables.append(Syllable(tuple(phone.name for phone in own), any(stresses), 1 in stresses, tone, nucleus))
+        members = phones[start:end]
+        stresses = {phone.stress for phone in members}
+        tone, nucleus = "".join(phone.tone for phone in members), nuclei[number] - start if nuclei else None
+        syllables.append(Syllable(tuple(phone.name for phone in members), any(stresses), 1 in stresses, tone, nucleus))
     return tuple(syllables)

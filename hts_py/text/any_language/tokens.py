@@ -2,36 +2,43 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from itertools import pairwise
 
 from hts_py.errors import InputError
-from hts_py.text.any_language.habits import habit, question_rises
-from hts_py.text.any_language.scripts import cleaned, is_unspaced, scripts_in
-from hts_py.text.words import FALLING_QUESTION
+from hts_py.text.any_language.scripts import is_unspaced, scripts_in
+from hts_py.text.lexicon import lexicon_key
+from hts_py.text.normaliser.language import Language
+from hts_py.text.normaliser.passes.abbreviations import is_listed_abbreviation
+from hts_py.text.punctuation import ARMENIAN_QUESTION, CLOSING, INNER_STOP, INSIDE_WORDS, mark_of, strongest
+from hts_py.text.tracing import Span, TracedText
+from hts_py.text.words import FALLING_QUESTION, PRONOUNCED
 
 _LONGEST_WORD = 100  # characters
-_MARKS = ("", ",", ".", "!", "?")  # of several in a row, the later in this list counts
-_MARK_OF_NAME = {
-    "?": "QUESTION MARK|INTERROBANG",
-    "!": "EXCLAMATION MARK",
-    ".": "FULL STOP|DANDA|ELLIPSIS|SIGN KHAN|SIGN SECTION|MARK SHAD",
-    ",": "COMMA|COLON|LITTLE SECTION|PARENTHESIS|E[MN] DASH|HORIZONTAL BAR",
-}
-_SPOKEN_SIGNS = "%‰٪&+=§°@#×÷№±"
+_SPOKEN_SIGNS = "%‰٪&+=§°@#×÷№±≤≥≠≈√∞"
 _WORD_SPACES = re.compile("[\u1361\u0f0b\u0f0c]")  # Ethiopic's and Tibetan's
-_ARMENIAN_QUESTION, _INSIDE_WORDS = "\u055e", "\u055b\u055c\u055e"  # Armenian's marks stand on the stressed vowel
-_SPACED_NUMBER = re.compile(r"(?<![\w.,])(?<!\d\s)[1-9]\d{0,2}([ \xa0\u2009\u202f]\d{3})+(?!\d|\s\d)")  # 25 000
-_DATE = re.compile(r"(?<![\w.])(0?[1-9]|[12]\d|3[01])\. ?(0?[1-9]|1[012])\. ?([12]\d{3})(?!\w|\.\d)")
 
 
 @dataclass(frozen=True)
 class Token:
     text: str  # without the punctuation around it
     written: str  # with it
+    span: Span  # of `text`, in the source
     mark: str = ""  # what follows, as in `Word.punctuation`
     dotted: bool = False  # it has a full stop of its own, as an abbreviation or an ordinal does
+    traced: TracedText | None = None  # `text`, with the way back to the source
+
+    def spans_of(self, parts: Sequence[str]) -> list[Span]:
+        """If the parts are pieces of the text, their spans. Otherwise each has the whole span."""
+        spans, end = [], 0
+        for part in parts:
+            start = self.text.find(part, end)
+            if start < 0 or not self.traced or self.traced.text != self.text or len(parts) == 1:
+                return [self.span] * len(parts)
+            end = start + len(part)
+            spans.append(self.traced.source_span(start, end))
+        return spans
 
 
 def is_sign(char: str) -> bool:
@@ -40,107 +47,111 @@ def is_sign(char: str) -> bool:
 
 
 def is_spoken(char: str) -> bool:
-    return unicodedata.category(char)[0] in "LMN" or is_sign(char)
-
-
-@lru_cache(maxsize=4096)
-def _mark_of(char: str) -> str:
-    name = unicodedata.name(char, "")
-    if unicodedata.category(char)[0] != "P" or name.startswith("INVERTED") or char in _INSIDE_WORDS:
-        return ""
-    return next((mark for mark, pattern in _MARK_OF_NAME.items() if re.search(pattern, name)), "")
-
-
-def _strongest(*marks: str) -> str:
-    return max(("", *marks), key=_MARKS.index)
+    return unicodedata.category(char)[0] in "LMN" or is_sign(char) or char == PRONOUNCED
 
 
 def _parts_words(text: str, index: int) -> bool:
     """Whether the character at `index` ends a token, though no space follows. Not so in 3,50, 14:30 or z.B."""
     char, before, after = text[index], text[index - 1 : index], text[index + 1 : index + 3]
-    if not _mark_of(char) or char in ":–" or not after or not is_spoken(after[0]):
+    if not after or not is_spoken(after[0]) or is_spoken(char):
+        return False
+    start = index
+    while start and not is_spoken(text[start - 1]):
+        start -= 1
+    if start and any(map(mark_of, text[start : index + 1])) and is_unspaced(text[start - 1] + after[0]):
+        return True  # with any quotes around the mark, since no space will follow
+    if not mark_of(char) or char in ":–":
         return False
     if char == ".":  # a forgotten space
         return before == "." or (after.istitle() and after.isalpha() and bool(re.search(r"[^\W\d]{3}$", text[:index])))
     return not (char == "," and before.isdigit() and after[0].isdigit())
 
 
-def _chunks(paragraph: str) -> Iterator[str]:
-    paragraph = _SPACED_NUMBER.sub(lambda match: "".join(match[0].split()), paragraph)
-    for text in _WORD_SPACES.sub(" ", paragraph).split():
+def _chunks(paragraph: str) -> Iterator[tuple[int, str]]:
+    """Each token with its punctuation, and where that starts."""
+    for match in re.finditer(r"\S+", paragraph):
+        text = match[0]
         cuts = [index + 1 for index in range(len(text)) if _parts_words(text, index)]
-        yield from (text[start:end] for start, end in zip([0, *cuts], [*cuts, len(text)], strict=True))
+        yield from ((match.start() + start, text[start:end]) for start, end in pairwise([0, *cuts, len(text)]))
 
 
-def _tokens(paragraph: str) -> list[Token]:
+def _tokens(paragraph: TracedText) -> list[Token]:
+    paragraph = paragraph.sub(_WORD_SPACES, " ")
     tokens: list[Token] = []
-    for chunk in _chunks(paragraph):
+    for offset, chunk in _chunks(paragraph.text):
         kept = [index for index, char in enumerate(chunk) if is_spoken(char)]
         start, end = (kept[0], kept[-1] + 1) if kept else (len(chunk), len(chunk))
         if re.match(r"[-−]\d|'[^\W\d]{1,2}(-|\W*$)(?<!')", chunk[max(start - 1, 0) :]):  # -5, and Dutch 's
             start = max(start - 1, 0)
-        before = "," if chunk in ("-", "--") else _strongest(*map(_mark_of, chunk[:start]))
+        before = "," if chunk in ("-", "--") else strongest(*map(mark_of, chunk[:start]))
         if tokens:
-            tokens[-1] = replace(tokens[-1], mark=_strongest(tokens[-1].mark, before))
-        text, after = chunk[start:end], _strongest(*map(_mark_of, chunk[end:]))
+            tokens[-1] = replace(tokens[-1], mark=strongest(tokens[-1].mark, before))
+        text, after = chunk[start:end], strongest(*map(mark_of, chunk[end:]))
         if len(text) > _LONGEST_WORD and not is_unspaced(text):
             raise InputError(f"{text[:30]!r}... is a word of {len(text)} characters. Put spaces between the words.")
         if ";" in chunk[end:] and "Greek" in scripts_in(text):  # Greek's question mark
             after = "?"
         if any(unicodedata.category(char)[0] != "M" for char in text):  # a stray accent is no word
-            tokens.append(Token(re.sub(f"[{_INSIDE_WORDS}]", "", text), chunk, after))
+            traced = paragraph.part(offset + start, offset + end).sub(f"[{INSIDE_WORDS}]", "").sub(INNER_STOP, ".")
+            span, dotted = paragraph.source_span(offset + start, offset + end), INNER_STOP in chunk[end:]
+            tokens.append(Token(traced.text, chunk.replace(INNER_STOP, "."), span, after, dotted, traced))
     return tokens
 
 
-def _owns_its_stop(tokens: list[Token], index: int, code: str, has_capitals: bool) -> bool:
-    """Whether the full stop after a token, which is not the last, is part of it and ends no sentence."""
-    token, following = tokens[index], tokens[index + 1].text
-    if token.mark != "." or not re.search(r"\w\.,?$", token.written):
+@dataclass(frozen=True)
+class _ParagraphStyle:
+    has_capitals: bool
+    has_dandas: bool  # its sentences end in those, so a full stop after a short word is an abbreviation's
+
+
+def _owns_its_stop(token: Token, following: Token, language: Language, paragraph: _ParagraphStyle) -> bool:
+    """Whether the full stop after a token is part of it and ends no sentence, though the normaliser left it."""
+    if token.mark != "." or not re.search(r"[^\W_]\.,?$|[\u0900-\u0dff]\.,?$", token.written):
         return False
-    goes_on = token.written.endswith(",") or (has_capitals and following[0].islower())
-    if re.fullmatch(r"\d{1,3}", token.text):
-        previous = tokens[index - 1].text.lower() if index else ""
-        is_named = previous in habit(code, "before_ordinal") or following.lower() in habit(code, "after_ordinal")
-        return bool(habit(code, "dotted_ordinals")) and (goes_on or is_named)
-    is_initial = len(token.text) == 1 and (token.text.isupper() or tokens[index + 1].written[1:] == ".")
+    if token.text.isdigit():
+        return False
+    goes_on = token.written.endswith(",") or (paragraph.has_capitals and following.text[0].islower())
+    is_initial = len(token.text) == 1 and (token.text.isupper() or following.written[1:] == ".")
     has_stops = bool(re.fullmatch(r"(\w{1,2}\.)+\w{1,2}", token.text)) and not token.text[0].isdigit()
-    return (
-        is_initial
-        or has_stops
-        or token.text.lower() in habit(code, "abbreviations")
-        or (goes_on and len(token.text) < 5)
-    )
+    is_short = len(token.text) < 5 and (goes_on or paragraph.has_dandas)
+    return is_initial or has_stops or is_short or is_listed_abbreviation(f"{token.text}.", language)
 
 
-def _ended(sentence: list[Token], code: str) -> list[Token]:
-    mark = _strongest(sentence[-1].mark, ".", "?" * any(_ARMENIAN_QUESTION in token.written for token in sentence))
-    if mark == "?" and not question_rises(code, [token.text for token in sentence]):
+def _is_quoted_part(token: Token, following: Token) -> bool:
+    """Whether a quotation ends here inside a sentence that goes on, as in: "Who?" she asked."""
+    after = token.written[token.written.rfind(token.text[-1]) + 1 :]
+    return bool(set(after) & set(CLOSING)) and (after.endswith(",") or following.text[0].islower())
+
+
+def _question_rises(words: Sequence[str], language: Language) -> bool:
+    """Whether a question of these words is a yes/no question, in a language without tones."""
+    stems = [lexicon_key(word).replace("-", "'").split("'") for word in words]  # as in "what's" and "d'où"
+    for name, reach in {"ASKS_FIRST": 1, "ASKS_EARLY": 2, "ASKS_ANYWHERE": len(words)}.items():
+        if set(map(lexicon_key, language.words(name))) & {part for parts in stems[:reach] for part in parts}:
+            return False
+    return not language.setting("tones")
+
+
+def _ended(tokens: list[Token], language: Language) -> list[Token]:
+    mark = strongest(tokens[-1].mark, ".")
+    if any(ARMENIAN_QUESTION in token.written for token in tokens):
+        mark = "?"
+    if mark == "?" and not _question_rises([token.text for token in tokens], language):
         mark = FALLING_QUESTION
-    return [*sentence[:-1], replace(sentence[-1], mark=mark)]
+    return [*tokens[:-1], replace(tokens[-1], mark=mark)]
 
 
-def _with_months_named(text: str, code: str) -> str:
-    """24.12.2025 as "24. Dezember 2025", in the languages that write ordinals so."""
-    if not habit(code, "dotted_ordinals") or not _DATE.search(text):
-        return text
-    from babel import Locale
-
-    months = Locale(code.partition("-")[0]).months["format"]["wide"]
-    return _DATE.sub(lambda date: f"{int(date[1])}. {months[int(date[2])]} {date[3]}", text)
-
-
-def split_sentences(text: str, code: str) -> Iterator[list[Token]]:
-    """`code` names the language, if it is known. A blank line ends a sentence too."""
-    if broken := re.search("[\ud800-\udfff\ufffd]", text):
-        near = text[max(broken.start() - 15, 0) : broken.end() + 15]
-        raise InputError(f"{near!r} has a character that was lost in decoding. Type it again, and save it as UTF-8.")
-    for paragraph in re.split(r"\n\s*\n", _with_months_named(cleaned(text), code)):
-        tokens, sentence, has_capitals = _tokens(paragraph), [], paragraph != paragraph.lower()
-        for index, token in enumerate(tokens):
-            is_last = index == len(tokens) - 1
-            if not is_last and _owns_its_stop(tokens, index, code, has_capitals):
-                token = replace(token, mark="," * token.written.endswith(","), dotted=True)
-            sentence.append(token)
-            if is_last or token.mark not in ("", ","):
-                yield _ended(sentence, code)
+def split_sentences(paragraph: TracedText, language: Language) -> Iterator[list[Token]]:
+    """For a paragraph that is clean and normalised."""
+    tokens, style = _tokens(paragraph), _ParagraphStyle(paragraph.text != paragraph.text.lower(), "।" in paragraph.text)
+    sentence: list[Token] = []
+    part: list[Token] = []  # of the sentence, since the last quotation that ended inside it
+    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+        if following and _owns_its_stop(token, following, language, style):
+            token = replace(token, mark="," if token.written.endswith(",") else "", dotted=True)
+        part.append(token)
+        if not following or token.mark not in ("", ","):
+            sentence, part = sentence + _ended(part, language), []
+            if not (following and _is_quoted_part(token, following)):
+                yield sentence
                 sentence = []

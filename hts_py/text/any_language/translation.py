@@ -33,33 +33,33 @@ class _Field(NamedTuple):
     others: Sequence[object] = ()  # values of its own that nothing may stand for
 
 
-def stand_ins(own: Reader, other: Reader) -> dict[str, tuple[str, float]]:
-    """For each phone that `other` has heard, the most similar one of `own`, and how unlike they are."""
+def stand_ins(base: Reader, other: Reader) -> dict[str, tuple[str, float]]:
+    """For each phone that `other` has heard, the most similar one of `base`, and how unlike they are."""
     theirs = other.general_front_end
 
     def unlikeness(phone: str, candidate: str) -> float:
-        if not own.is_general:
+        if not base.is_general:
             return phone_distance(theirs.ipa(phone), to_ipa(candidate))
-        if own.profile.notation != other.profile.notation:
-            return phone_distance(theirs.ipa(phone), own.general_front_end.ipa(candidate))
+        if base.profile.notation != other.profile.notation:
+            return phone_distance(theirs.ipa(phone), base.general_front_end.ipa(candidate))
         return -np.inf if phone == candidate else theirs.unlikeness(phone, candidate)
 
-    candidates = own.profile.heard if own.is_general else sorted(PHONES)
+    candidates = base.profile.heard if base.is_general else sorted(PHONES)
     return {
         phone: min(((candidate, unlikeness(phone, candidate)) for candidate in candidates), key=lambda pair: pair[1])
         for phone in other.profile.heard
     }
 
 
-def _phone_fields(own: Reader, other: Reader, missing: str) -> dict[str, _Field]:
-    values = {escape_phone(phone): escape_phone(found) for phone, (found, _) in stand_ins(own, other).items()}
-    values |= dict.fromkeys(other.silent_phones, escape_phone(own.pause)) | {GENERAL.missing: missing}
-    others = [*map(escape_phone, own.profile.heard), *own.silent_phones]
+def _phone_fields(base: Reader, other: Reader, missing: str) -> dict[str, _Field]:
+    values = {escape_phone(phone): escape_phone(found) for phone, (found, _) in stand_ins(base, other).items()}
+    values |= dict.fromkeys(other.silent_phones, escape_phone(base.pause)) | {GENERAL.missing: missing}
+    others = [*map(escape_phone, base.profile.heard), *base.silent_phones]
     return {name: _Field(name, values, others) for name in PHONE_FIELDS}
 
 
-def _rank_field(own: Reader, other: Reader) -> _Field:
-    ranks = {word: rank for rank, word in enumerate(own.profile.frequent, 1)}
+def _rank_field(base: Reader, other: Reader) -> _Field:
+    ranks = {word: rank for rank, word in enumerate(base.profile.frequent, 1)}
     values = {str(rank): ranks.get(word, GENERAL.missing) for rank, word in enumerate(other.profile.frequent, 1)}
     return _Field("word_rank", values | {GENERAL.missing: GENERAL.missing}, [*ranks.values()])
 
@@ -84,20 +84,22 @@ def _english_fields() -> dict[str, _Field]:
         fields[f"stresses_{side}"] = share(f"syl_in_phrase_{way}", _STRESSED)
         fields[f"accents_{side}"] = share(f"syl_in_phrase_{way}", _ACCENTED)
         fields[f"content_{side}"] = share(f"word_{way}", _CONTENT, int(side == "before"))
-        fields[f"{neighbour}_phrase_syls"] = counted(f"phrase_{way}", lambda place: _PHRASE_SYLLABLES * (place > 1))
-        fields[f"{neighbour}_phrase_words"] = counted(f"phrase_{way}", lambda place: _PHRASE_WORDS * (place > 1))
+        fields[f"{neighbour}_phrase_syls"] = counted(
+            f"phrase_{way}", lambda place: _PHRASE_SYLLABLES if place > 1 else 0
+        )
+        fields[f"{neighbour}_phrase_words"] = counted(f"phrase_{way}", lambda place: _PHRASE_WORDS if place > 1 else 0)
     for distance, way in (("since", "fw"), ("until", "bw")):
         fields[f"{distance}_accent"] = counted(f"{distance}_stress")
         fields[f"{distance}_content"] = counted(f"word_{way}", lambda place: int(place > 1))
     return fields | {"end_tone": _Field("phrase_mark", _END_TONES | {GENERAL.missing: 0})}
 
 
-def _translated(questions: Sequence[Question], own: LabelFormat, fields: Mapping[str, _Field]) -> dict[int, Question]:
+def _translated(questions: Sequence[Question], form: LabelFormat, fields: Mapping[str, _Field]) -> dict[int, Question]:
     """By their indices, those that are about one of `fields`."""
     matcher, found = Matcher([question.patterns for question in questions]), {}
-    typical: dict[str, object] = dict.fromkeys(own.fields, 2)
+    typical: dict[str, object] = dict.fromkeys(form.fields, 2)
     for name, (general, values, others) in fields.items():
-        answers = matcher([own.write(typical | {name: value}) for value in (*values.values(), *others, 2)])
+        answers = matcher([form.write(typical | {name: value}) for value in (*values.values(), *others, 2)])
         left, right = GENERAL.fields[general]
         patterns = [f"*{left}{value}{right and f'{right}*'}" for value in values]
         for index in np.flatnonzero(answers.any(axis=0) != answers.all(axis=0)).tolist():
@@ -106,13 +108,13 @@ def _translated(questions: Sequence[Question], own: LabelFormat, fields: Mapping
     return found
 
 
-def translate_questions(questions: Sequence[Question], own: Reader, other: Reader) -> tuple[Question, ...]:
-    """`own` is the questions' reader, and is general or English. `other` is general."""
-    if own.is_general:
-        fields = _phone_fields(own, other, GENERAL.missing) | {"word_rank": _rank_field(own, other)}
+def translate_questions(questions: Sequence[Question], base: Reader, other: Reader) -> tuple[Question, ...]:
+    """`base` is the questions' reader, and is general or English. `other` is general."""
+    if base.is_general:
+        fields = _phone_fields(base, other, GENERAL.missing) | {"word_rank": _rank_field(base, other)}
         found = _translated(questions, GENERAL, fields)
         return tuple(found.get(index, question) for index, question in enumerate(questions))
-    found = _translated(questions, ENGLISH, _english_fields() | _phone_fields(own, other, ENGLISH.missing))
+    found = _translated(questions, ENGLISH, _english_fields() | _phone_fields(base, other, ENGLISH.missing))
     usual = Matcher([question.patterns for question in questions])([ENGLISH.write(dict.fromkeys(ENGLISH.fields, 2))])[0]
     return tuple(
         found.get(index, Question(question.name, _ALWAYS if usual[index] else _NEVER))

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from hts_py.errors import InputError
 from hts_py.text.english.dictionary import guess, in_dictionary, look_up
-from hts_py.text.english.homographs import Sentence, usual_pronunciation
+from hts_py.text.english.homographs import TaggedSentence, usual_pronunciation
 from hts_py.text.english.labels import VOWELS, english_labels
-from hts_py.text.english.normaliser.scanner import Normaliser, Token
+from hts_py.text.english.normaliser.scanner import NormalisedWord, Normaliser
 from hts_py.text.english.phones import (
     ENDINGS,
     IPA_SPELLINGS,
@@ -17,13 +17,17 @@ from hts_py.text.english.phones import (
     from_arpabet,
     from_ipa,
     syllabify,
+    to_ipa,
     with_ending,
 )
 from hts_py.text.english.questions import rises
+from hts_py.text.formats import ENGLISH
+from hts_py.text.front_end import FrontEnd
 from hts_py.text.ipa.fitting import fit_phonemes
 from hts_py.text.labels import Labels
-from hts_py.text.lexicon import Lexicon, Spellings, lexicon_key, overlay
-from hts_py.text.words import Word, WordFrontEnd
+from hts_py.text.lexicon import Spellings, lexicon_key, overlay, unmarked
+from hts_py.text.tracing import TracedText
+from hts_py.text.words import PRONOUNCED, Word
 
 _PREFIXED_UNIT = re.compile(
     "(pico|nano|micro|milli|centi|deci|hecto|kilo|mega|giga|gibi|tera)"
@@ -61,18 +65,20 @@ def looks_english(texts: Iterable[str]) -> bool:
     return known >= 0.97 or (known >= 0.85 and grammar >= 0.2)
 
 
-class EnglishFrontEnd(WordFrontEnd):
+class EnglishFrontEnd(FrontEnd):
     """`lexicon` adds to the dictionary and overrides it, in CMUdict's notation."""
 
-    def __init__(self, lexicon: Lexicon, *, edge: str = "pau", pause: str = "pau") -> None:
-        lexicon = overlay({word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))}, lexicon)
-        self._lexicon = Spellings({word: from_arpabet(word, phones) for word, phones in lexicon.items()})
-        self._edge, self._pause = edge, pause
+    label_format, only_language = ENGLISH.name, "en"
+
+    def load(self) -> None:
+        full_forms = {word: phones for word, *phones in map(str.split, _FULL_FORMS.split(","))}
+        lexicon = overlay(full_forms, unmarked(self.lexicon))
+        self._spellings = Spellings({word: from_arpabet(word, phones) for word, phones in lexicon.items()})
         self._normaliser = Normaliser(lambda word: bool(self._listed(word)))
 
     def _listed(self, word: str) -> Pronunciation:
         """From the user's lexicon; none if it lacks the word."""
-        return self._lexicon.get(word) or []
+        return self._spellings.get(word) or []
 
     def _known(self, word: str) -> Pronunciation:
         """From the lexicon or the dictionary, which may hold it without its contraction or its metric prefix."""
@@ -85,8 +91,10 @@ class EnglishFrontEnd(WordFrontEnd):
         known = self._known(stem) if stem and ending in ENDINGS else []
         return with_ending(known, ending) if known else []
 
-    def _pronounce(self, token: Token, sentence: Sentence, index: int) -> tuple[Pronunciation, bool]:
+    def _pronounce(self, token: NormalisedWord, sentence: TaggedSentence, index: int) -> tuple[Pronunciation, bool]:
         """The phones, and whether they are a guess."""
+        if token.text == PRONOUNCED:
+            return [], False
         if token.is_letter:
             return with_ending(self._letter(token.text[0]), "s") if token.text[1:] else self._letter(token.text), False
         if known := self._listed(token.text) or sentence.pronunciation(index) or self._known(token.text):
@@ -98,11 +106,11 @@ class EnglishFrontEnd(WordFrontEnd):
 
     def _letter(self, letter: str) -> Pronunciation:
         """A letter's name. A lexicon may rename it (Z as "zed"), but its "a" is the article."""
-        own = None if letter in "aA" else self._listed(letter)
-        return own or from_ipa(look_up(letter, "letter") or [])
+        listed = None if letter in "aA" else self._listed(letter)
+        return listed or from_ipa(look_up(letter, "letter") or [])
 
-    def _words(self, tokens: Sequence[Token]) -> Iterator[Word]:
-        sentence = Sentence(tokens)
+    def _words(self, tokens: Sequence[NormalisedWord]) -> Iterator[Word]:
+        sentence = TaggedSentence(tokens)
         pronounced = [self._pronounce(token, sentence, index) for index, token in enumerate(tokens)]
         first_phones = [phones[0][0] if phones else "" for phones, _ in pronounced]
         for token, (phones, guessed), following in zip(tokens, pronounced, [*first_phones[1:], ""], strict=True):
@@ -110,21 +118,24 @@ class EnglishFrontEnd(WordFrontEnd):
             if key == "the" and following in VOWELS and not token.mark and not self._listed(token.text):
                 phones = [("dh", 0), ("iy", 0)]
             syllables = syllabify(phones, accented=key not in _CLOSED_CLASS)
-            yield Word(token.text, syllables, _CLOSED_CLASS.get(key, "content"), token.mark, guessed)
+            yield Word(token.text, syllables, _CLOSED_CLASS.get(key, "content"), token.mark, guessed, span=token.span)
 
-    def sentences(self, text: str) -> Iterator[list[Word]]:
+    def read(self, text: TracedText) -> Iterator[list[Word]]:
         for tokens in self._normaliser.sentences(text):
             *words, last = self._words(tokens)
             yield [*words, replace(last, punctuation="?" if last.punctuation == "?" and rises(tokens) else ".")]
 
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
-        return english_labels(words, pauses, edge=self._edge, pause=self._pause)
+        return english_labels(words, pauses, edge=self.edge, pause=self.pause)
+
+    def ipa(self, phone: str) -> str:
+        return to_ipa(phone)
 
     def character_words(self, char: str) -> list[Word]:
         if char.isascii() and char.isalpha():
             return [Word(char, syllabify(self._letter(char.upper()), accented=True))]
         if name := re.fullmatch(r"LATIN \w+ LETTER (\w) (.+)", unicodedata.name(char, "")):  # é is "E with acute"
-            return [*self.character_words(name[1]), *next(self.sentences(name[2].lower()))]
+            return [*self.character_words(name[1]), *self.words(name[2].lower())]
         return super().character_words(char) if char.isdecimal() else []
 
     def word_of_phonemes(self, text: str, phonemes: str, alphabet: str) -> Word:
@@ -135,11 +146,16 @@ class EnglishFrontEnd(WordFrontEnd):
             for phone, stress, _ in fitted:  # IPA marks the syllable, and ARPAbet its vowel
                 waiting = stress or waiting
                 symbols.append(f"{phone}{waiting or ''}" if phone in VOWELS else phone)
-                waiting *= phone not in VOWELS
+                waiting = 0 if phone in VOWELS else waiting
         if not symbols:
             raise InputError("ph is empty. Give the word's phonemes.")
         return Word(text, syllabify(from_arpabet(text, symbols), accented=True))
 
     def ending_phones(self, word: Word, ending: str) -> list[str]:
         name = "s" if ending == "es" else ending.lstrip("'")
-        return [phone for phone, _ in with_ending([(word.phones[-1], 0)], name)[1:]] if name in ENDINGS else []
+        if name not in ENDINGS:
+            return [phone for phone, _ in from_ipa(guess(f"ab{name}"))[2:]]  # as it sounds after a consonant
+        return [phone for phone, _ in with_ending([(word.phones[-1], 0)], name)[1:]]
+
+
+FRONT_END = EnglishFrontEnd

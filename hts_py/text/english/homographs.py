@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from hts_py.text.english.dictionary import look_up, parts_of_speech
-from hts_py.text.english.normaliser.scanner import Token
+from hts_py.text.english.normaliser.scanner import NormalisedWord
 from hts_py.text.english.phones import Pronunciation, from_arpabet, from_ipa
 from hts_py.text.english.tables import grammar_words, rows, word_list
 
@@ -36,10 +36,10 @@ def usual_pronunciation(word: str) -> Pronunciation:
     return from_arpabet(word, phones) if phones else from_ipa(look_up(word) or [])
 
 
-class Sentence:
+class TaggedSentence:
     """The words of one sentence, with their parts of speech."""
 
-    def __init__(self, tokens: Sequence[Token]) -> None:
+    def __init__(self, tokens: Sequence[NormalisedWord]) -> None:
         self._tokens = tokens
         self._words = [token.text.lower() for token in tokens]
         self._tags = parts_of_speech([token.text for token in tokens])

@@ -47,7 +47,13 @@ def is_arpabet(symbol: str) -> bool:
 def to_ipa(symbol: str) -> str:
     """One phone of CMUdict's notation or of Festival's, without its stress."""
     phone = "ax" if symbol.lower() == "ah0" else symbol.lower().rstrip("012")
-    return next(ipa for ipa, own in _FROM_IPA.items() if own == phone)
+    return next(ipa for ipa, name in _FROM_IPA.items() if name == phone)
+
+
+def label_sounds() -> dict[str, str]:
+    """The IPA of every phone that English labels may hold, whether we or Festival wrote them."""
+    syllabic = {"el": "l̩", "em": "m̩", "en": "n̩"}
+    return {phone: to_ipa(_ALLOPHONES.get(phone, phone)) for phone in sorted({*PHONES, *_ALLOPHONES})} | syllabic
 
 
 def from_arpabet(word: str, symbols: Sequence[str]) -> Pronunciation:
@@ -75,7 +81,7 @@ def with_ending(stem: Pronunciation, ending: str) -> Pronunciation:
         return [*stem, ("t", 0)]
     if ending != "s":
         needs_vowel = last not in VOWELS and ending != "re" and (ending != "d" or last in ("t", "d"))
-        return [*stem, *[("ax", 0)] * needs_vowel, (ENDINGS[ending], 0)]
+        return [*stem, ("ax", 0), (ENDINGS[ending], 0)] if needs_vowel else [*stem, (ENDINGS[ending], 0)]
     if last in ("s", "z", "sh", "zh", "ch", "jh"):
         return [*stem, ("ih", 0), ("z", 0)]
     return [*stem, ("s" if last in ("p", "t", "k", "f", "th") else "z", 0)]

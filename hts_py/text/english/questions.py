@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from hts_py.text.english.normaliser.scanner import Token
+from hts_py.text.english.normaliser.scanner import NormalisedWord
 from hts_py.text.english.tables import word_list
 
 _TAGS = frozenset({"right", "okay", "ok", "no", "yes", "huh", "eh", "correct", "agreed", "remember", "yeah"})
 _ASIDES = ("may i ask", "might i ask", "do you think", "do you suppose", "would you say")
 
 
-def _clauses(sentence: Sequence[Token]) -> list[list[str]]:
+def _clauses(sentence: Sequence[NormalisedWord]) -> list[list[str]]:
     """The words between commas, without lead-ins such as "so" and "well". "What's" is split into two."""
     clauses: list[list[str]] = [[]]
     for token in sentence:
@@ -46,7 +46,7 @@ def _asks_later(clause: Sequence[str]) -> bool:
     )
 
 
-def rises(sentence: Sequence[Token]) -> bool:
+def rises(sentence: Sequence[NormalisedWord]) -> bool:
     """For a sentence that ends in a question mark."""
     if len(sentence) > 1 and sentence[-2].mark and sentence[-1].text.lower() in _TAGS:
         return True

@@ -164,6 +164,11 @@ def _program(path: str | None) -> Engine | None:
         return None
 
 
+def forget_engines() -> None:
+    """So that one that has just been installed is found."""
+    _library.cache_clear()
+
+
 def engines() -> Iterator[Engine]:
     """Those that work on this machine, the extra's first."""
     if library := _library(os.getpid()):

@@ -2,7 +2,8 @@
 
 eSpeak NG is given a whole clause, so that it links words and weakens them as a speaker would. But it does not say which
 token each of its words came from, and it runs some together and splits others. So each token is also read alone, and
-the two readings are aligned.
+the two readings are aligned. A library's edit distance will not do for that: it would pair boundaries with phones, and
+so move the edges of words from where trained voices have them.
 """
 
 from collections.abc import Sequence
@@ -50,12 +51,12 @@ def share_out(clause: Sequence[Spoken], alone: Sequence[Sequence[Spoken]]) -> li
     """For each token, its words as they are in the clause. One that the clause left out is as it was alone."""
     if _fits_in_order(clause, alone):
         words = iter(clause)
-        return [[next(words) for _ in own] for own in alone]
+        return [[next(words) for _ in said] for said in alone]
     # A boundary belongs to the word after it, so that a phone that is added between two words joins the right one.
     expected = [
         (symbol, token)
-        for token, own in enumerate(alone)
-        for word in own
+        for token, said in enumerate(alone)
+        for word in said
         for symbol in (_BOUNDARY, *(phone.name for phone in word.phones))
     ]
     places = [(number, phone) for number, word in enumerate(clause) for phone in (None, *word.phones)]
@@ -65,4 +66,4 @@ def share_out(clause: Sequence[Spoken], alone: Sequence[Sequence[Spoken]]) -> li
         owned = [(owner, number, phone) for owner, (number, phone) in zip(owners, places, strict=True) if phone]
         for (owner, number), run in groupby(owned, lambda item: item[:2]):
             shares[owner].append(Spoken(tuple(phone for *_, phone in run), clause[number].switch))
-    return [share or list(own) for share, own in zip(shares, alone, strict=True)]
+    return [share or list(said) for share, said in zip(shares, alone, strict=True)]

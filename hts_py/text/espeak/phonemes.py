@@ -80,8 +80,8 @@ def parse_phonemes(ipa: str, names: str, *, tonal: bool) -> list[Spoken]:
     ]
     printed, named = [fields for fields in printed if fields], [fields for fields in named if fields]
     # It names each language that it switches to, and the last switch is always back to its own.
-    own = (_SWITCH.findall(ipa) or [""])[-1]
-    words, language = [], own
+    voice_language = (_SWITCH.findall(ipa) or [""])[-1]
+    words, language = [], voice_language
     for index, fields in enumerate(printed):
         matches = len(named) == len(printed) and len(named[index]) == len(fields)
         phones: list[Phone] = []
@@ -91,7 +91,7 @@ def parse_phonemes(ipa: str, names: str, *, tonal: bool) -> list[Spoken]:
                 language = found[1]
             else:
                 _add(phones, _phone(field, name, tonal))
-                switch = switch if language == own else language
+                switch = switch if language == voice_language else language
         if phones:
             words.append(Spoken(tuple(phones), switch))
     return words

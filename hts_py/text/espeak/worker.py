@@ -20,7 +20,7 @@ _NO_AUDIO_DEVICE, _DO_NOT_EXIT, _UTF8 = 2, 0x8000, 1
 _OWN_NAMES, _IPA = 0, 2
 
 
-class _Voice(ctypes.Structure):
+class _VoiceRecord(ctypes.Structure):
     """The start of `espeak_VOICE`."""
 
     _fields_ = (("name", ctypes.c_char_p), ("languages", ctypes.c_void_p), ("identifier", ctypes.c_char_p))
@@ -28,7 +28,7 @@ class _Voice(ctypes.Structure):
 
 def _voices(library: Any) -> list[tuple[str, list[tuple[str, int]]]]:
     """Each voice's file, and the languages that it serves with their priorities."""
-    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
+    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_VoiceRecord))
     voices = []
     for pointer in takewhile(bool, library.espeak_ListVoices(None)):
         languages, address = [], pointer.contents.languages

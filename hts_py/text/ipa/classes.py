@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from hts_py.text.ipa.sounds import PLACES, RHOTICS, Sound, is_nucleus, sounds
+from hts_py.text.ipa.sounds import PLACES, RHOTICS, Articulation, is_nucleus, sounds
 
 _BROAD_PLACES = {
     "labial": (0, 1),
@@ -24,7 +24,8 @@ _HEIGHTS = {"close": (0, 1), "mid": (2, 3, 4), "open": (5, 6), "upper": (0, 1, 2
 _BY_LETTER = {"rhotic": RHOTICS, "lax": "ɪʏʊɛœɔʌəɐɜᵻ", "reduced": "əɐɜᵻɘ", "like_i": "iɪjʝyʏɥ", "like_u": "uʊwʍoɔ"}
 
 
-def _features(sound: Sound) -> list[str]:
+def sound_features(sound: Articulation) -> list[str]:
+    """The classes that a sound is in. Trained networks know their inputs by these names, so none may change."""
     manners = [sound.manner, *(name for name, members in _BROAD_MANNERS.items() if sound.manner in members)]
     voicing = "voiced" if sound.voiced else "voiceless"
     found = [*manners, voicing, *sorted(sound.modifiers), sound.letter]
@@ -53,7 +54,7 @@ def feature_classes(phones: Mapping[str, str]) -> dict[str, list[str]]:
             features.append("diphthong" if is_nucleus(ipa) else "affricate")
         if len(parts) > 1 or "long" in parts[0].modifiers:
             features.append(f"heavy_{features[0]}")
-        features += _features(parts[0]) + [f"ends_{feature}" for feature in _features(parts[-1])]
+        features += sound_features(parts[0]) + [f"ends_{feature}" for feature in sound_features(parts[-1])]
         for feature in dict.fromkeys(features):
             classes.setdefault(feature, []).append(name)
     first_names: dict[tuple[str, ...], str] = {}

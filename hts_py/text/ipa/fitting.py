@@ -47,7 +47,9 @@ def fit_phonemes(phonemes: str, alphabet: str, inventory: Mapping[str, str]) -> 
         if not known:
             return ipa
         return (
-            known.get(ipa) or known.get(ipa.rstrip("ːˑ")) or known[min(known, key=lambda own: phone_distance(ipa, own))]
+            known.get(ipa)
+            or known.get(ipa.rstrip("ːˑ"))
+            or known[min(known, key=lambda other: phone_distance(ipa, other))]
         )
 
     return [(nearest(ipa), stress, tone) for ipa, stress, tone in phones]

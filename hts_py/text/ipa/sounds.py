@@ -59,7 +59,7 @@ _UNRELATED_MANNERS, _UNLIKE = 2.5, 10.0
 
 
 @dataclass(frozen=True)
-class Sound:
+class Articulation:
     """One letter of the IPA, with its diacritics."""
 
     letter: str
@@ -76,13 +76,13 @@ class Sound:
 
 
 _LETTERS = {
-    letter: Sound(letter, manner, place, bool(voiced))
+    letter: Articulation(letter, manner, place, bool(voiced))
     for manner, row in _CONSONANTS.items()
     for place, cell in enumerate(row.split())
     for voiced, letter in enumerate(cell)
     if letter != "."
 } | {
-    letter: Sound(letter, "vowel", place, True, openness, bool(rounded))
+    letter: Articulation(letter, "vowel", place, True, openness, bool(rounded))
     for openness, row in enumerate(_VOWELS)
     for place, cell in enumerate(row.split())
     for rounded, letter in enumerate(cell)
@@ -101,9 +101,9 @@ def is_ipa(phone: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def sounds(phone: str) -> tuple[Sound, ...]:
+def sounds(phone: str) -> tuple[Articulation, ...]:
     """The parts of a phone: two for a diphthong or an affricate. Characters that are not IPA are passed over."""
-    found: list[Sound] = []
+    found: list[Articulation] = []
     for char in _decomposed(phone):
         if char in _LETTERS:
             found.append(_LETTERS[char])
@@ -121,17 +121,17 @@ def is_nucleus(phone: str) -> bool:
     )
 
 
-def _letter_distance(first: Sound, second: Sound) -> float:
+def _letter_distance(first: Articulation, second: Articulation) -> float:
     if first.is_vowel and second.is_vowel:
         height, backness = abs(first.openness - second.openness), abs(first.place - second.place)
-        return 0.45 * height + 0.7 * backness + 0.8 * (first.rounded != second.rounded)
+        return 0.45 * height + 0.7 * backness + (0.8 if first.rounded != second.rounded else 0)
     if first.is_vowel or second.is_vowel:
         vowel, consonant = (first, second) if first.is_vowel else (second, first)
         glide = _GLIDES.get(consonant.letter)
         return 1.5 + _letter_distance(vowel, _LETTERS[glide]) if glide else _UNLIKE
     one, other = sorted((first.manner, second.manner))
     manner = 0 if one == other else _RELATED_MANNERS.get((one, other), _UNRELATED_MANNERS)
-    total = manner + 0.6 * abs(first.place - second.place) ** 0.75 + 1.0 * (first.voiced != second.voiced)
+    total = manner + 0.6 * abs(first.place - second.place) ** 0.75 + (1 if first.voiced != second.voiced else 0)
     # Languages make their r in very different ways, and hear them all as r.
     return total / 5 if first.letter in RHOTICS and second.letter in RHOTICS else total
 

@@ -5,19 +5,30 @@ import io
 import json
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any
 
 from hts_py.errors import InputError
+from hts_py.extras import how_to_install
+from hts_py.problems import Problem
+from hts_py.text.any_language.profile import Profile
+from hts_py.text.any_language.scripts import clean
+from hts_py.text.formats import JAPANESE
+from hts_py.text.front_end import DOUBTFUL_FRONT_END, FrontEnd, TrainingText
 from hts_py.text.japanese.overrides import Node, readings, with_readings
 from hts_py.text.labels import Labels
-from hts_py.text.lexicon import Lexicon
-from hts_py.text.words import Phrasing, Syllable, Utterance, Word, WordFrontEnd, at_punctuation
+from hts_py.text.lexicon import unmarked
+from hts_py.text.normaliser.language import Language
+from hts_py.text.normaliser.pipeline import normalise
+from hts_py.text.normaliser.table import Table
+from hts_py.text.punctuation import sentence_end
+from hts_py.text.tracing import TracedText
+from hts_py.text.words import Syllable, Word
 
 _LONGEST = 200  # characters in one call; Open JTalk has fixed buffers
 _COMMA = {"string": "、", "pron": "、", "pos": "記号", "pos_group1": "読点", "mora_size": 0, "chain_flag": 0}
 _COMMA |= dict.fromkeys(("pos_group2", "pos_group3", "ctype", "cform", "chain_rule"), "*")
-_SENTENCE = re.compile(rf"[^。！？!?\n]{{1,{_LONGEST}}}[。！？!?]*")
+_IPA = {"N": "n", "cl": "t", "ch": "tʃ", "sh": "ʃ", "j": "dʒ", "y": "j", "r": "ɾ", "I": "ç", "U": "ɸ"}
 
 
 def looks_japanese(text: str) -> bool:
@@ -29,7 +40,7 @@ def _open_jtalk() -> Any:
         with contextlib.redirect_stdout(io.StringIO()):  # it prints advice about optional packages
             import pyopenjtalk
     except ImportError:
-        raise InputError("Japanese text needs the ja extra. Run: tools/install.sh ja") from None
+        raise InputError(f"Japanese text needs the ja extra. {how_to_install('ja')}") from None
     return pyopenjtalk
 
 
@@ -38,27 +49,58 @@ def _accent_phrases(nodes: list[Node]) -> list[list[Node]]:
     phrases: list[list[Node]] = [[]]
     for node in nodes:
         starts = node["mora_size"] and (node["chain_flag"] != 1 or (phrases[-1] and not phrases[-1][-1]["mora_size"]))
-        if starts and any(own["mora_size"] for own in phrases[-1]):
+        if starts and any(earlier["mora_size"] for earlier in phrases[-1]):
             phrases.append([])
         phrases[-1].append(node)
     return phrases
 
 
-def _spoken(labels: Labels) -> list[str]:
-    return [phone for phone in labels.phones if phone not in ("sil", "pau")]
+def _sentences(text: TracedText) -> Iterator[TracedText]:
+    """A line end is a sentence's end too. Dots are left to Open JTalk, which finds them in numbers."""
+    ends = re.escape("".join(char for char in set(text.text) if sentence_end(char) and char not in ".．…") + "。")
+    return (text.part(*match.span()) for match in re.finditer(rf"[^{ends}\n]{{1,{_LONGEST}}}[{ends}]*", text.text))
 
 
-class JapaneseFrontEnd(WordFrontEnd):
-    """Its words are accent phrases, each with Open JTalk's analysis. `lexicon` gives readings, in kana or in phones."""
+def _as_analysed(text: TracedText, nodes: list[Node]) -> TracedText:
+    """The text as the nodes spell it. Open JTalk writes numbers out, and does not say where in the text they were."""
+    from rapidfuzz.distance import Indel
 
-    def __init__(self, lexicon: Lexicon | None = None) -> None:
-        self._readings = readings(lexicon or {}, _open_jtalk())
+    def wide(match: re.Match[str]) -> str:
+        return chr(ord(match[0]) + ord("Ａ") - ord("A"))
+
+    text, spelt, edits, done = text.sub("[!-~]", wide), "".join(node["string"] for node in nodes), [], (0, 0)
+    for start, spelt_start, size in Indel.editops(text.text, spelt).as_matching_blocks():
+        edits.append((done[0], start, spelt[done[1] : spelt_start]))
+        done = start + size, spelt_start + size
+    return text.edited(edits)
+
+
+class JapaneseFrontEnd(FrontEnd):
+    """Its words are accent phrases, each with Open JTalk's analysis. The lexicon gives readings, in kana or phones."""
+
+    label_format, only_language, finds_all_pauses, usual_edge = JAPANESE.name, "ja", True, "sil"
+
+    def load(self) -> None:
+        self._readings = readings(unmarked(self.lexicon), _open_jtalk())
+        self._language = Language(Table("ja"), reads_digits=True, is_listed=self.lexicon.__contains__)
+
+    @classmethod
+    def set_up(cls, corpus: TrainingText) -> Profile:
+        """A corpus may come with an aligner's lexicon, which is of no use here and no reason to stop."""
+        engine = _open_jtalk()
+        try:
+            readings(unmarked(corpus.lexicon), engine)
+        except InputError as error:
+            corpus.lexicon = {}
+            corpus.notes.append(Problem(DOUBTFUL_FRONT_END, f"The lexicon is not used: {error}"))
+        return super().set_up(corpus)
+
+    def ipa(self, phone: str) -> str:
+        return _IPA.get(phone, phone)
 
     def _analyse(self, text: str) -> list[Node]:
         if foreign := re.search("[\u0400-\u1dff\uac00-\ud7af]+", text):
             raise InputError(f"{foreign[0][:30]!r} cannot be read as Japanese. Use a voice for that language.")
-        if len(text) > 5 * _LONGEST:
-            raise InputError(f"the text has more than {5 * _LONGEST} characters. Split the recording into sentences.")
         return with_readings(_open_jtalk().run_frontend(text), self._readings) if re.search(r"\w", text) else []
 
     def _labels(self, phrases: Sequence[list[Node]], pauses: Sequence[bool]) -> Labels:
@@ -68,41 +110,38 @@ class JapaneseFrontEnd(WordFrontEnd):
             nodes += [*phrase, phrase[-1] | _COMMA] if pause else [node for node in phrase if node["mora_size"]]
         return Labels(tuple(_open_jtalk().make_label([*nodes, *phrases[-1]])))
 
-    def whole(self, text: str) -> Labels:
-        """The text as one utterance, with Open JTalk's own pauses."""
-        nodes = self._analyse(text)
-        return Labels(tuple(_open_jtalk().make_label(nodes)) if nodes else ())
+    def _words(self, text: TracedText, nodes: list[Node]) -> Iterator[Word]:
+        """In the rare case that the phones depend on where the pauses are, the sentence is one word."""
+        phrases = _accent_phrases(nodes)
+        apart, together = (self._labels(phrases, [pause] * (len(phrases) - 1)).phones[1:-1] for pause in (True, False))
+        phones = [tuple(run) for silent, run in groupby(apart, "pau".__eq__) if not silent]
+        if len(phones) != len(phrases) or [phone for run in phones for phone in run] != together:
+            phrases, phones = [nodes], [tuple(self._labels([nodes], []).phones[1:-1])]
+        text, end = _as_analysed(text, nodes), 0
+        for phrase, run in zip(phrases, phones, strict=True):
+            edges = list(accumulate((len(node["string"]) for node in phrase), initial=end))
+            spoken, end = [index for index, node in enumerate(phrase) if node["mora_size"]], edges[-1]
+            yield Word(
+                "".join(phrase[index]["string"] for index in spoken),
+                (Syllable(run),),
+                punctuation="" if phrase[-1]["mora_size"] else ",",
+                analysis=json.dumps(phrase, ensure_ascii=False),
+                span=text.source_span(edges[spoken[0]], edges[spoken[-1] + 1]),
+            )
 
-    def sentences(self, text: str) -> Iterator[list[Word]]:
-        """The text as one sentence; or nothing, in the rare case that its phones depend on where the pauses are."""
-        phrases = _accent_phrases(self._analyse(text))
-        if not any(node["mora_size"] for node in phrases[0]):
-            return
-        apart, together = (self._labels(phrases, [pause] * (len(phrases) - 1)) for pause in (True, False))
-        phones = [tuple(run) for silent, run in groupby(apart.phones[1:-1], "pau".__eq__) if not silent]
-        if len(phones) == len(phrases) and _spoken(apart) == together.phones[1:-1]:
-            yield [
-                Word(
-                    "".join(node["string"] for node in phrase if node["mora_size"]),
-                    (Syllable(own),),
-                    punctuation="" if phrase[-1]["mora_size"] else ",",
-                    analysis=json.dumps(phrase, ensure_ascii=False),
-                )
-                for phrase, own in zip(phrases, phones, strict=True)
-            ]
+    def read(self, text: TracedText) -> Iterator[list[Word]]:
+        for sentence in _sentences(text):
+            if re.search(r"\d", sentence.text):  # Open JTalk reads numbers well, but not dates, times and signs
+                sentence = normalise(clean(sentence), self._language)
+            nodes = self._analyse(sentence.text)
+            # A mark of length with nothing before it would take the last vowel of another sentence.
+            while (first := next((node for node in nodes if node["mora_size"]), None)) and first["pron"][0] == "ー":
+                first |= {"pron": first["pron"][1:], "mora_size": first["mora_size"] - 1}
+            if first:
+                yield list(self._words(sentence, nodes))
 
     def labels(self, words: Sequence[Word], pauses: Sequence[bool]) -> Labels:
         return self._labels([json.loads(word.analysis) for word in words], pauses)
-
-    def utterances(self, text: str, phrasing: Phrasing = at_punctuation) -> Iterator[Utterance]:
-        """Open JTalk does its own phrasing."""
-        for sentence in _SENTENCE.findall(text):
-            if (labels := self.whole(sentence)).contexts:
-                words = next(self.sentences(sentence), [])
-                if [phone for word in words for phone in word.phones] != _spoken(labels):
-                    analysis = json.dumps(self._analyse(sentence), ensure_ascii=False)
-                    words = [Word(sentence.strip(), (Syllable(tuple(_spoken(labels))),), analysis=analysis)]
-                yield Utterance(words, at_punctuation(words), labels)
 
     def spelling_as_text(self, characters: str) -> str:
         """Open JTalk names a letter or a digit that stands alone."""
@@ -116,5 +155,8 @@ class JapaneseFrontEnd(WordFrontEnd):
 
     def spoken_words(self, text: str) -> list[str]:
         """Each word's reading, in katakana."""
-        nodes = [node for sentence in _SENTENCE.findall(text) for node in self._analyse(sentence)]
+        nodes = [node for word in self.words(text) for node in json.loads(word.analysis)]
         return [node["pron"].replace("’", "") for node in nodes if node["mora_size"]]  # it marks devoicing
+
+
+FRONT_END = JapaneseFrontEnd

@@ -55,7 +55,7 @@ def with_readings(nodes: list[Node], listed: dict[str, str]) -> list[Node]:
     while start < len(nodes):
         node, length = nodes[start], 1
         for count in range(min(_MOST_NODES, len(nodes) - start), 0, -1) if listed else ():
-            text = "".join(own["string"] for own in nodes[start : start + count])
+            text = "".join(part["string"] for part in nodes[start : start + count])
             if reading := listed.get(unicodedata.normalize("NFKC", text)):
                 moras = sum(kana not in _SMALL for kana in reading)
                 node, length = node | {"string": text, "pron": reading, "read": reading, "mora_size": moras}, count

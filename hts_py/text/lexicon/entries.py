@@ -5,16 +5,17 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 
 from hts_py.text.lexicon.spelling import Lexicon, Spellings, spelling
+from hts_py.text.punctuation import mark_of
+from hts_py.text.words import PRONOUNCED
 
 Piece = tuple[str, list[str] | None]  # a text, and its phones if it is listed
 
-SENTENCE_ENDS, CLAUSE_ENDS = ".!?。！？।؟።", ",;:、，；：،؛"
 _MOST_CLITICS = 4
 _LONGEST_UNSPACED = 30  # characters in an entry
 
 
 def _is_letter_or_digit(char: str) -> bool:
-    return unicodedata.category(char)[0] in "LMN"
+    return unicodedata.category(char)[0] in "LMN" or char == PRONOUNCED
 
 
 def strip_punctuation(token: str, is_kept: Callable[[str], bool] = _is_letter_or_digit) -> str:
@@ -23,8 +24,8 @@ def strip_punctuation(token: str, is_kept: Callable[[str], bool] = _is_letter_or
 
 
 class Entries:
-    def __init__(self, lexicon: Lexicon) -> None:
-        self.get = Spellings(lexicon).get
+    def __init__(self, lexicon: Lexicon, *, dotless_i: bool = False) -> None:
+        self.get = Spellings(lexicon, dotless_i=dotless_i).get
         self._longest = max((word.count(" ") + 1 for word in lexicon), default=1)  # in words
 
     def _whole(self, *spellings: str) -> list[Piece]:
@@ -33,7 +34,7 @@ class Entries:
 
     def as_written(self, token: str, bare: str) -> list[Piece]:
         """With all its punctuation, without what ends a clause, or `bare`."""
-        return self._whole(token, token.rstrip(SENTENCE_ENDS + CLAUSE_ENDS), bare)
+        return self._whole(token, token.rstrip("".join(filter(mark_of, token))), bare)
 
     def _with_clitics(self, word: str) -> list[Piece]:
         """Split at apostrophes, as in l' + ami or Jan + 's. The apostrophe must be listed with one of the parts."""
@@ -64,11 +65,11 @@ class Entries:
             ends = range(min(start + _LONGEST_UNSPACED, len(text)), start, -1)
             whole = [text[start:end] for end in ends if _can_cut(text, end)]
             if _can_cut(text, start) and (found := self._whole(*whole)):
-                pieces += [(text[done:start], None)] * (start > done) + found
+                pieces += [(text[done:start], None), *found]
                 start = done = start + len(found[0][0])
             else:
                 start += 1
-        return pieces + [(text[done:], None)] * (done < len(text))
+        return [(part, phones) for part, phones in [*pieces, (text[done:], None)] if part]
 
     def spans(self, tokens: Sequence[str]) -> Iterator[tuple[int, int]]:
         """The start and end of each token, but the tokens of an entry of several words stay together."""

@@ -24,7 +24,7 @@ _BOUNDARIES = {".", "-", "‿"}
 
 
 @dataclass
-class _Row:
+class _EntryRow:
     line: int
     word: str
     cells: list[str]
@@ -79,7 +79,7 @@ def _whole_records(lines: list[tuple[int, str]], separator: str) -> list[tuple[i
     return records
 
 
-def _rows(text: str) -> list[_Row]:
+def _rows(text: str) -> list[_EntryRow]:
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
     lines = [(number, line) for number, line in lines if not line.lstrip().startswith((";;", "#", "sep=", "```"))]
     separator = _separator([line for _, line in lines])
@@ -93,14 +93,14 @@ def _rows(text: str) -> list[_Row]:
     rows = []
     for number, cells in table:
         word, *rest = cells if cells[0] else [cell for cell in cells if cell] or [""]
-        rows.append(_Row(number, unescape(word), rest))
+        rows.append(_EntryRow(number, unescape(word), rest))
     if all(row.word.endswith(":") for row in rows):
         for row in rows:
             row.word = row.word[:-1]
     return rows
 
 
-def _choose_cells(rows: list[_Row]) -> None:
+def _choose_cells(rows: list[_EntryRow]) -> None:
     """Take the phones from the one column that holds them, or from all if each cell is one phone."""
     columns: dict[int, list[str]] = {}
     for row in rows:
@@ -131,7 +131,7 @@ def _choose_cells(rows: list[_Row]) -> None:
         row.phones = " ".join(chosen).split()
 
 
-def _drop_comments(rows: list[_Row]) -> None:
+def _drop_comments(rows: list[_EntryRow]) -> None:
     """A # starts a comment, unless phones follow it: some lexicons mark boundaries with it."""
     starts = [
         next((i for i, phone in enumerate(row.phones) if i and re.match(r"#$|#\w{3}|;;|//", phone)), len(row.phones))
@@ -144,7 +144,7 @@ def _drop_comments(rows: list[_Row]) -> None:
             del row.phones[start:]
 
 
-def _drop_tags(rows: list[_Row]) -> None:
+def _drop_tags(rows: list[_EntryRow]) -> None:
     """HTK's [output symbol], and a part of speech before the phones."""
     for row in rows:
         if len(row.phones) > 1 and re.fullmatch(r"\[[^][]*\]|\(\w+\)", row.phones[0]) and row.phones[1][0] != "[":
@@ -158,7 +158,7 @@ def _drop_tags(rows: list[_Row]) -> None:
             row.phones = row.phones[1:] or row.phones
 
 
-def _take_probabilities(rows: list[_Row]) -> None:
+def _take_probabilities(rows: list[_EntryRow]) -> None:
     """A decimal is never a phone. A 1 or a 0 can be, in SAMPA, so it counts only among other probabilities."""
     firsts = [row.phones[0] for row in rows if len(row.phones) > 1]
     weighted = all(first in ("0", "1") for first in firsts) or any(map(_DECIMAL.fullmatch, firsts))
@@ -174,7 +174,7 @@ def _take_probabilities(rows: list[_Row]) -> None:
             row.probability = float(numbers[0].replace(",", "."))
 
 
-def _split_unspaced(rows: list[_Row]) -> None:
+def _split_unspaced(rows: list[_EntryRow]) -> None:
     """IPA as dictionaries print it: between slashes or brackets, or bare if the whole file is without spaces."""
     enclosed = [_ENCLOSED.fullmatch(" ".join(row.phones)) for row in rows]
     for row, match in zip(rows, enclosed, strict=True):

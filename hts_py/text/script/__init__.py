@@ -9,6 +9,7 @@ class Style:
     pitch: float = 0.0  # semitones
     pitch_range: float = 1.0  # a factor on the pitch's distance from its mean
     volume: float = 0.0  # dB
+    language: str = ""  # a code or a name, as it was written. Empty for that of the whole script
 
 
 @dataclass(frozen=True)

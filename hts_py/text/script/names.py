@@ -11,6 +11,7 @@ _CHARACTERS = {
     "\\": "backslash", "@": "at", "&": "and", "*": "star", "+": "plus", "=": "equals", "<": "less than",
     ">": "greater than", "|": "bar", "^": "caret", "`": "backtick", '"': "quote", "$": "dollar", "%": "percent",
     "[": "left bracket", "]": "right bracket", "{": "left brace", "}": "right brace", "…": "dot dot dot",
+    "☐": "check box", "☑": "checked box", "☒": "crossed box",
 }  # fmt: skip
 _KEYS = {"kp": "keypad", "prior": "page up", "next": "page down", "ctrl": "control", "num": "number", "esc": "escape"}
 
@@ -18,7 +19,9 @@ _KEYS = {"kp": "keypad", "prior": "page up", "next": "page down", "ctrl": "contr
 def character_name(char: str) -> str:
     """Empty if it has only a number."""
     name = unicodedata.name(char, "")
-    return _CHARACTERS.get(char) or name.lower().replace("-", " ") * (not name.endswith(f"{ord(char):04X}"))
+    if name.startswith("BRAILLE PATTERN DOTS-"):
+        return f"braille {' '.join(name.partition('-')[2])}"
+    return _CHARACTERS.get(char) or ("" if name.endswith(f"{ord(char):04X}") else name.lower().replace("-", " "))
 
 
 def key_items(key: str, style: Style) -> list[Item]:

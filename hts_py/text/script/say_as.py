@@ -3,6 +3,7 @@
 import datetime
 import re
 
+from hts_py.text.languages import without_region
 from hts_py.text.script import Item, Spelled, Style, Text
 from hts_py.text.script.names import key_items
 
@@ -11,13 +12,24 @@ _READ_WELL_AS_TEXT = {"time", "currency", "unit", "fraction", "address", "url", 
 _SKELETONS = {"dmy": "yMMMMd", "dm": "MMMMd", "my": "yMMMM", "m": "MMMM", "y": "y", "d": "d"}
 
 
+def _in_words(digits: str, code: str, *, ordinal: bool) -> str:
+    """Empty if the language has none."""
+    if without_region(code) == "en":
+        from num2words import num2words
+
+        return num2words(int(digits), ordinal=ordinal).replace(",", "")
+    from hts_py.text.normaliser.language import Language
+    from hts_py.text.normaliser.number_words import Form
+    from hts_py.text.normaliser.table import Table
+
+    return Language(Table(code)).numbers.spell(digits, Form("ordinal" if ordinal else "numbering"))
+
+
 def _number(text: str, code: str, *, ordinal: bool) -> str:
     """A whole number in words, so that it is not taken for a year or a code."""
-    from hts_py.text.any_language.by_spelling import number_words
-
     plain = text.replace(",", "") if code == "en" and re.match(r"\d{1,3}(,\d{3})+(?![\d,])", text) else text
     digits = re.fullmatch(r"0*(\d{1,12})(?:\.|st|nd|rd|th)?" if ordinal else r"0*(\d{1,12})", plain)
-    words = number_words(digits[1], code, ordinal=ordinal).replace(",", "") if digits else ""
+    words = _in_words(digits[1], code, ordinal=ordinal) if digits else ""
     if ordinal and not words:
         raise ValueError("Give a whole number, or write it in words")
     return words or text
@@ -29,9 +41,10 @@ def _date(text: str, order: str, code: str) -> str:
     from babel.dates import format_date, format_skeleton
 
     numbers, fields = re.findall(r"\d+", text), "".join(sorted(order))
-    if not order or re.search(r"[^\W\d]", text):
+    if not order or set(order) - set("dmy") or re.search(r"[^\W\d]", text):
         return text
-    if len(order) == 3 and (joined := re.fullmatch("".join(rf"(\d{{{2 + 2 * (f == 'y')}}})" for f in order), text)):
+    unparted = "".join(r"(\d{4})" if field == "y" else r"(\d{2})" for field in order)
+    if len(order) == 3 and (joined := re.fullmatch(unparted, text)):
         numbers = list(joined.groups())
     try:
         parts = dict(zip(order, map(int, numbers), strict=True))

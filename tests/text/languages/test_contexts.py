@@ -1,9 +1,9 @@
 import pytest
 from language_helpers import reader, said, words_of
+from normaliser_helpers import sentence_tokens
 
 from hts_py import InputError
 from hts_py.text.any_language.profile import Profile
-from hts_py.text.any_language.tokens import split_sentences
 from hts_py.text.formats import GENERAL, detect_format, question_ending
 from hts_py.text.ipa.classes import feature_classes
 from hts_py.text.ipa.notations import notation_of
@@ -21,10 +21,16 @@ from hts_py.text.words import LEADING, TRAILING, Syllable, Word
         (
             "de",
             "„Ja“, sagte Dr. Roth z. B. am 3. Mai. Er ist 25. Gut!",
-            "Ja, sagte Dr Roth z B am 3 Mai. | Er ist 25. | Gut!",
+            "Ja, sagte Doktor Roth zum Beispiel am dritten Mai. | Er ist fünfundzwanzig. | Gut!",
         ),
         ("de", "Kommst du? Und wo? Weißt du, wo?", "Kommst du? | Und wo?. | Weißt du, wo?"),
-        ("de", "a (b) c – d,e 3,5 Ende.Neu\n\nx", "a, b, c, d, e 3,5 Ende. | Neu. | x."),
+        ("de", "a (b) c – d,e 3,5 Ende.Neu\n\nx", "a, b, c, d, e drei Komma fünf Ende. | Neu. | x."),
+        ("de", "„Kommst du?“, fragte er. „Ja!“ Er ging.", "Kommst du? fragte er. | Ja! | Er ging."),
+        ("de", "Äpfel usw. Dann in der Goethestr. Dort.", "Äpfel und so weiter. | Dann in der Goethestraße. | Dort."),
+        ("de", "Das ist seine Art. Ich traf Max. Er ging.", "Das ist seine Art. | Ich traf Max. | Er ging."),
+        ("et", "See oli 3. mai. Siis tuli suvi.", "See oli 3 mai. | Siis tuli suvi."),
+        ("hi", "ए. पी. कलाम आए | तुम आओ |", "ए पी कलाम आए. | तुम आओ."),
+        ("cmn", "他说：“好吗？”我笑了。", "他说, 好吗?. | 我笑了."),
         ("es", "¿Vienes? ¿Y tú, qué?", "Vienes? | Y tú, qué?."),
         ("fr", "Est-ce que tu viens ? Qu’as-tu ?", "Est-ce que tu viens? | Qu'as-tu?."),
         ("ru", "Ты дома? Где ты?", "Ты дома? | Где ты?."),
@@ -36,7 +42,7 @@ from hts_py.text.words import LEADING, TRAILING, Syllable, Word
     ],
 )
 def test_sentences_and_their_types(code, text, tokens):
-    assert " | ".join(" ".join(t.text + t.mark for t in own) for own in split_sentences(text, code)) == tokens
+    assert " | ".join(" ".join(t.text + t.mark for t in found) for found in sentence_tokens(code, text)) == tokens
 
 
 @pytest.mark.parametrize(
@@ -53,7 +59,7 @@ def test_sentences_and_their_types(code, text, tokens):
 def test_a_lexicons_stress_and_tone_reach_its_syllables(entry, syllables):
     lexicon = parse_lexicon(f"word {entry}", "f", stress_marks=True)
     (word,) = words_of(reader("lexicon", "", lexicon, notation=notation_of(lexicon.values())), "word")
-    marked = ["ˈ" * s.accented + "ˌ" * (s.stressed > s.accented) + "".join(s.phones) + s.tone for s in word.syllables]
+    marked = [("ˈ" if s.accented else "ˌ" if s.stressed else "") + "".join(s.phones) + s.tone for s in word.syllables]
     assert " ".join(marked) == syllables
 
 
@@ -81,9 +87,11 @@ def test_labels_hold_each_context():
         **{"sentence_type": "yesno", "total_syls": "5", "total_words": "4", "total_phrases": "2"},
     }
     assert expected.items() <= GENERAL.parse(labels.contexts[5]).items()
-    assert GENERAL.parse(labels.contexts[1])["word_rank"] == "2" and all(own[0].isascii() for own in labels.contexts)
+    assert GENERAL.parse(labels.contexts[1])["word_rank"] == "2" and all(
+        label[0].isascii() for label in labels.contexts
+    )
     ending = question_ending(GENERAL.name)
-    answers = Matcher([own.patterns for own in vars(ending).values()])(labels.contexts)
+    answers = Matcher([question.patterns for question in vars(ending).values()])(labels.contexts)
     assert answers[:, 0].nonzero()[0].tolist() == [13, 14] and answers[13:15, 1:].tolist() == [
         [False, True],
         [True, False],
@@ -103,7 +111,7 @@ def test_each_question_answers_for_its_own_field_alone():
 
 def test_frequent_short_words_stand_in_for_grammar_words_and_guide_pauses():
     def sentence(text):
-        return [Word(own, (Syllable(("a",)),) * (1 if len(own) < 4 else 3)) for own in text.split()]
+        return [Word(word, (Syllable(("a",)),) * (1 if len(word) < 4 else 3)) for word in text.split()]
 
     profile = Profile().trained_on([sentence(f"The house{n} ko stands{n} always") for n in range(8)])
     assert profile.frequent == {"the": LEADING, "ko": TRAILING}
@@ -142,8 +150,8 @@ def test_classes_from_features():
 
 
 def test_bare_phones_get_contexts_unless_they_are_of_another_set():
-    own = reader("lexicon", heard=("a", "m", "s", "t"))
-    labels = own.with_contexts(Labels(("m", "ɑ", "pau", "pau", "t", "a", "pau"), (1, 2, 3, 4, 5, 6, 7)))
+    listed = reader("lexicon", heard=("a", "m", "s", "t"))
+    labels = listed.with_contexts(Labels(("m", "ɑ", "pau", "pau", "t", "a", "pau"), (1, 2, 3, 4, 5, 6, 7)))
     assert labels.phones == ["m", "a", "pau", "t", "a", "pau"] and labels.ends == (1, 2, 4, 5, 6, 7)
     with pytest.raises(InputError, match="unknown to this voice"):
-        own.with_contexts(Labels(("pau", "hh", "ax", "l", "ow")))
+        listed.with_contexts(Labels(("pau", "hh", "ax", "l", "ow")))

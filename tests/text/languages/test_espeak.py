@@ -81,7 +81,7 @@ def test_stress_length_and_tone_are_kept():
 @needs_espeak
 def test_words_are_read_in_context_and_keep_their_own_phones():
     assert said(reader("espeak", "fr"), "les amis, les chats") == "l e z | a m i | l e | ʃ a"
-    words = words_of(reader("espeak", "en-us"), "in the 25 hats")  # eSpeak joins the first two and splits the third
+    words = words_of(reader("espeak", "en-us", table=None), "in the 25 hats")  # eSpeak joins two and splits the third
     assert [(word.text, word.phones[0]) for word in words] == [
         ("in", "ɪ"),
         ("the", "ð"),
@@ -99,8 +99,8 @@ def test_sharing_out_undoes_any_joining_of_words(tokens, data):
     def spoken(texts):
         return [Spoken(tuple(Phone(char, char) for char in text)) for text in texts]
 
-    tokens = [[f"{text}{number}" for text in own] for number, own in enumerate(tokens)]
-    clause = "".join(text + data.draw(st.sampled_from([" ", ""])) for own in tokens for text in own)
+    tokens = [[f"{text}{number}" for text in texts] for number, texts in enumerate(tokens)]
+    clause = "".join(text + data.draw(st.sampled_from([" ", ""])) for texts in tokens for text in texts)
     shares = share_out(spoken(clause.split()), [*map(spoken, tokens)])
     assert ["".join(p.name for word in share for p in word.phones) for share in shares] == [*map("".join, tokens)]
 
@@ -122,16 +122,16 @@ def test_sharing_out_undoes_any_joining_of_words(tokens, data):
     ],
 )
 def test_two_ways_to_write_the_same(code, written, spelt):
-    own = reader("espeak", code)
-    first, second = (said(own, text).replace(" | ", " ") for text in (written, spelt))
+    espeak = reader("espeak", code)
+    first, second = (said(espeak, text).replace(" | ", " ") for text in (written, spelt))
     assert first == second
 
 
 @needs_espeak
 def test_a_users_entries_override_espeak():
-    own = reader("espeak", "de", parse_lexicon("Chor /koˈɾal/\nDr. d ˈɔ k t͡s", "f", stress_marks=True))
-    assert said(own, "Dr. Chor-Tag") == "d ɔ k ts | k o ɾ a l | t ɑː k"
-    assert [syllable.accented for syllable in words_of(own, "chor")[0].syllables] == [False, True]
+    espeak = reader("espeak", "de", parse_lexicon("Chor /koˈɾal/\nDr. d ˈɔ k t͡s", "f", stress_marks=True))
+    assert said(espeak, "Dr. Chor-Tag") == "d ɔ k ts | k o ɾ a l | t ɑː k"
+    assert [syllable.accented for syllable in words_of(espeak, "chor")[0].syllables] == [False, True]
     with pytest.raises(InputError, match="'S', which is not IPA"):
         said(reader("espeak", "de", {"Chef": ["S", "E", "f"]}), "Tag")
 
@@ -144,7 +144,7 @@ def test_a_users_entries_override_espeak():
         ("ja", {}, "日本", "cannot read '日本'"),
         ("ru", {}, "мuр", "mixes Cyrillic and Latin"),
         ("cv", {}, "25", "cannot read the number 25"),
-        ("lb", {}, "25", "cannot read the number 25"),  # it would say 5
+        ("lb", {"table": None}, "25", "cannot read the number 25"),  # it would say 5
         ("de", {}, "a" * 500, "Put spaces"),
         ("de", {}, "gr\udcfcn", "lost in decoding"),
         ("../de", {}, "a", "has no language"),
@@ -164,7 +164,7 @@ def test_long_text_without_spaces_or_punctuation_is_read_whole():
 
 @needs_espeak
 def test_text_is_never_markup_or_an_option():
-    for own in engine.engines():
+    for program in engine.engines():
         texts = [
             "a [[h'alo]] b",
             "a   h'alo   b",
@@ -173,7 +173,7 @@ def test_text_is_never_markup_or_an_option():
             '<say-as interpret-as="characters">Tag',
             "--help",
         ]
-        found = [ipa.replace("\u200c", "").split() for ipa, _ in own.transcribe("de", texts)]
+        found = [ipa.replace("\u200c", "").split() for ipa, _ in program.transcribe("de", texts)]
         assert found[0] == found[1] and found[2] == found[3] and "tˈɑːk" in found[4] and len(found[5]) == 1
 
 
@@ -216,9 +216,9 @@ def test_another_version_is_warned_of(caplog):
 
 def test_a_dead_worker_costs_one_text_and_a_reader_can_be_sent_to_a_job():
     pytest.importorskip("espeakng_loader", reason="needs the espeak extra")
-    own = reader("espeak", "de")
-    said(own, "Tag")
+    espeak = reader("espeak", "de")
+    said(espeak, "Tag")
     engine.find_engine()._process.kill()
     with pytest.raises(InputError, match="failed on 'Nacht'"):
-        said(own, "Nacht")
-    assert said(pickle.loads(pickle.dumps(own)), "Nacht") == "n a x t"
+        said(espeak, "Nacht")
+    assert said(pickle.loads(pickle.dumps(espeak)), "Nacht") == "n a x t"

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 from language_helpers import prepare, reader, write_corpus
 
-from hts_py.config.layering import load_config
-from hts_py.stages.base.fit import misfit
-from hts_py.stages.base.new_phones import with_own_leaves
+from hts_py.stages.base.new_phones import with_new_leaves
+from hts_py.stages.base_choice import _other_sounds
 from hts_py.text.any_language.translation import translate_questions
 from hts_py.text.formats import GENERAL
 from hts_py.text.matching import Matcher
@@ -19,8 +18,8 @@ LEXICON = {"die": ["d", "iː"], "in": ["ɪ", "n"], "Tür": ["t", "ˈyː", "ɐ"],
 ENGLISH_WORDS = {"big": "B IH1 G", "tomato": "T AH0 M EY1 T OW0", "plants": "P L AE1 N T S", "sheep": "SH IY1 P"}
 
 
-def contexts(own, text):
-    (labels,) = own.sentence_labels(text)
+def contexts(trained, text):
+    (labels,) = trained.sentence_labels(text)
     return labels.contexts
 
 
@@ -30,12 +29,14 @@ def answers(questions, labels):
 
 def test_between_voices_with_other_phones_and_other_frequent_words():
     phones = ("d", "iː", "ɪ", "n", "t", "ɐ")
-    own = reader("lexicon", "de", LEXICON, heard=phones, frequent=dict.fromkeys(("die", "in"), LEADING))
+    trained = reader("lexicon", "de", LEXICON, heard=phones, frequent=dict.fromkeys(("die", "in"), LEADING))
     other = reader("lexicon", "de", LEXICON, heard=(*phones, "yː"), frequent=dict.fromkeys(("in", "die"), LEADING))
-    mine, theirs = (contexts(one, "Die Tür, in die Tier?") for one in (own, other))
-    questions = generate_questions(GENERAL, mine, own.general_front_end.phone_classes())
+    mine, theirs = (contexts(one, "Die Tür, in die Tier?") for one in (trained, other))
+    questions = generate_questions(GENERAL, mine, trained.general_front_end.phone_classes())
     assert (answers(questions, theirs) != answers(questions, mine)).any()
-    np.testing.assert_array_equal(answers(translate_questions(questions, own, other), theirs), answers(questions, mine))
+    np.testing.assert_array_equal(
+        answers(translate_questions(questions, trained, other), theirs), answers(questions, mine)
+    )
 
 
 def borrowing(builtin, lexicon, notation):
@@ -52,14 +53,14 @@ def test_from_english_labels_to_general_ones(builtin):
     english = answers(builtin.model.questions, contexts(builtin.reader.with_words(lexicon), text))
     same = answers(model.questions, contexts(other, text)) == english
     # The rest are estimated, or belong to the voice's rise in questions.
-    exact = [bool(re.match(r"(LL?|C|RR?)-(?!Phrase_Num|Onset)|Seg|Pos", own.name)) for own in model.questions]
+    exact = [bool(re.match(r"(LL?|C|RR?)-(?!Phrase_Num|Onset)|Seg|Pos", question.name)) for question in model.questions]
     spoken = ~model.answer(contexts(other, text)).silent
     assert sum(exact) > 500 and same[spoken][:, exact].all() and same.mean() > 0.95
 
 
 def test_a_new_phone_starts_as_its_neighbour_but_shares_no_leaf_with_it(builtin):
     other, merged = borrowing(builtin, LEXICON, "ipa")
-    parted = with_own_leaves(merged, ["yː", "ɐ"])
+    parted = with_new_leaves(merged, ["yː", "ɐ"])
     assert all(
         child < 0 or child > place for place, row in enumerate(parted.duration.forest.nodes) for child in row[1:]
     )
@@ -71,15 +72,14 @@ def test_a_new_phone_starts_as_its_neighbour_but_shares_no_leaf_with_it(builtin)
     assert (leaves[0][0] == leaves[0][1]).all() and (leaves[1][0] != leaves[1][1]).all()
 
 
-def test_the_english_base_serves_another_language_only_when_it_is_named(builtin, tmp_path):
+def test_english_trees_serve_another_language_only_through_the_ipa(builtin, tmp_path):
     lexicon = "\n".join(f"{word} {' '.join(phones)}" for word, phones in LEXICON.items())
     corpus = write_corpus(tmp_path, ["Die Tür.", "In die Tier."], lexicon)
 
-    def reason(base, **settings):
-        config = load_config(None, [], [("adapt.base", base)])
-        return misfit(builtin, config, prepare(corpus, language="de", **settings), builtin.vocoder.analysis)
+    def reason(may_cross_languages, **settings):
+        prepared = prepare(corpus, language="de", **settings)
+        return _other_sounds(builtin, prepared, may_cross_languages=may_cross_languages)
 
-    assert re.search(r"is for English, not German \(de\).*adapt.base=shipped", reason("auto"))
-    assert reason("shipped") is None
+    assert re.search(r"is for English, not German \(de\)", reason(False)) and reason(True) is None
     (corpus / "lexicon.txt").unlink()
-    assert reason("shipped", front_end="letters") == "the base is for English, not German (de)"
+    assert reason(True, front_end="letters")

@@ -1,0 +1,1 @@
+"""Reading by a lexicon alone, to quinphone labels."""
