@@ -16,6 +16,7 @@ from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment, Segmentation
 from hts_py.text.labels import Labels
 from hts_py.voice.loading import load_trained_voice
+from hts_py.voice.speaker import spoken_wav
 from hts_py.voice.trained import TrainedVoice
 
 
@@ -35,13 +36,13 @@ def _speak(voice: TrainedVoice, store: FeatureStore, job: tuple[Utterance, Segme
 def run(context: Context) -> None:
     prepared, voice = Prepared.load(context.inputs["corpus"]), load_trained_voice(context.inputs["voice"] / PUBLISHED)
     jobs = [(prepared.utterances[s.utterance], s) for s in Segmentation.load(context.inputs["segmentation"]).test]
-    for files in context.map.batched(partial(_speak, voice, FeatureStore(context.inputs["features"])), jobs, 4):
+    for files in context.map.batched(partial(_speak, voice, FeatureStore(context.inputs["recorded"])), jobs, 4):
         for name, content in files.items():
             write_atomically(context.published / name, content)
     context.facts["texts"] = {utterance.id: utterance.text for utterance, _ in jobs}
     for number, text in enumerate(context.config.speak, 1):
         try:
-            audio = wav_bytes(voice.sentences(text), voice.grid.sample_rate)
+            audio = spoken_wav(voice, text)
         except InputError as error:
             context.problems.append(Problem("text not spoken", f"speak, item {number}: {error}"))
         else:

@@ -1,6 +1,7 @@
 """Reading hts_engine's `.htsvoice` format, version 1.0."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +16,14 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.streams import Stream, duration_stream
 from hts_py.hmm.trees import Forest, TiedStream
-from hts_py.text.formats import ENGLISH, JAPANESE, asks_festival_spelling
+from hts_py.text.formats import ENGLISH, asks_festival_spelling
 from hts_py.text.questions import Question, parse_question
 from hts_py.text.reader import Reader
 from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.band_filters import filters_for
 from hts_py.voice.carried_reader import unpack_reader
 from hts_py.voice.trained import TrainedVoice
-from hts_py.voice.validation import check_voice
+from hts_py.voice.validation import MOST_WINDOWS, check_grid, check_voice
 from hts_py.voice.vocoder import Vocoder
 
 # What a file may call its first, second and third stream. hts_engine goes by position alone, but RHVoice's third
@@ -33,7 +34,6 @@ _STREAM_NAMES = (
     {"LPF": LOW_PASS, "BAP": BAP},
 )
 _LARGEST_TAP = 4.0  # a low-pass filter's are under 1, and aperiodicities in dB go far beyond
-_LANGUAGES = {ENGLISH.name: "en", JAPANESE.name: "ja"}
 
 
 class _UnknownStream(Exception):
@@ -62,7 +62,7 @@ def _parse_tree(rows: list[list[str]], questions: dict[str, int], leaves: int) -
     return Forest(np.array([0]), np.array(nodes), np.array([leaves]))
 
 
-class _File:
+class _VoiceFile:
     def __init__(self, data: bytes) -> None:
         marker = re.search(rb"\[DATA\]\r?\n", data)
         if not marker:
@@ -74,6 +74,7 @@ class _File:
 
     def blocks(self, key: str) -> list[bytes]:
         spans = [[int(number) for number in span.split("-")] for span in self.header[key].split(",")]
+        require(len(spans) <= MOST_WINDOWS, f"{key} lists too many blocks")
         require(all(start <= last < len(self.body) for start, last in spans), f"{key} lies past the end of the file")
         return [self.body[start : last + 1] for start, last in spans]
 
@@ -127,7 +128,7 @@ def _vocoder(analysis: Analysis, streams: dict[str, TiedStream], path: Path) -> 
 
 
 def _parse(data: bytes, path: Path) -> TrainedVoice:
-    file = _File(data)
+    file = _VoiceFile(data)
     header = file.header
     require(header["HTS_VOICE_VERSION"] == "1.0", f"it has version {header['HTS_VOICE_VERSION']}, and we read 1.0")
     states, kinds = int(header["NUM_STATES"]), header["STREAM_TYPE"].split(",")
@@ -147,6 +148,7 @@ def _parse(data: bytes, path: Path) -> TrainedVoice:
     grid = Grid(
         int(float(header["SAMPLING_FREQUENCY"])), int(float(header["FRAME_PERIOD"])), float(options.get("ALPHA", 0))
     )
+    check_grid(grid)  # band-pass filters are sized by it
     analysis = Analysis(
         grid,
         round(0.025 * grid.sample_rate),
@@ -155,12 +157,10 @@ def _parse(data: bytes, path: Path) -> TrainedVoice:
     )
     label_format = header.get("FULLCONTEXT_FORMAT", "")
     carried = unpack_reader(header.get("COMMENT", ""), file.body)
-    reader = carried or Reader(
-        _LANGUAGES.get(label_format, "none"),
-        label_format,
-        tuple(match[1] for pattern in patterns if (match := re.fullmatch(r"\*-(.+)\+\*", pattern))),
-        festival_spelling=label_format == ENGLISH.name and asks_festival_spelling(model.questions),
-    )
+    silences = tuple(match[1] for pattern in patterns if (match := re.fullmatch(r"\*-(.+)\+\*", pattern)))
+    reader = carried or Reader.for_format(label_format, silences)
+    if label_format == ENGLISH.name and asks_festival_spelling(model.questions):
+        reader = replace(reader, festival_spelling=True)
     about = {"comment": header["COMMENT"]} if header.get("COMMENT") and not carried else {}
     return check_voice(TrainedVoice(model, _vocoder(analysis, streams, path), reader, about=about))
 
@@ -175,6 +175,6 @@ def load_htsvoice(path: Path) -> TrainedVoice:
             f"{path}: {error}. We read a spectrum (MCP), log F0 (LF0), and then hts_engine's LPF or RHVoice's BAP. "
             "Use the engine that the voice was made for."
         ) from None
-    except (KeyError, ValueError, IndexError, OverflowError) as error:
+    except (KeyError, ValueError, IndexError, OverflowError, RecursionError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: is a truncated, damaged or unsupported .htsvoice: {fault}. Copy it again.") from None

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hts_py.dsp.mlsa import stabilising_lifts
-from hts_py.excitation.bap import BAP, band_filters, noise_weights
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.model import AcousticModel
@@ -22,24 +21,31 @@ _KINDS = {SPECTRUM: "MCP", LOG_F0: "LF0", LOW_PASS: "LPF"}
 
 def htsvoice_losses(voice: TrainedVoice) -> list[str]:
     """What the format cannot hold of this voice's sound. Empty if it holds everything."""
-    losses = [voice.vocoder.source.htsvoice_loss, "its LSF mapping" * bool(voice.mapping)]
-    losses.append("all but the heaviest of the voices that it mixes" * bool(voice.model.shares))
-    for name, tied in voice.model.streams.items():
-        losses.append(f"its semi-tied covariances ({name})" * (tied.transform is not None))
-        losses.append(f"its mixtures ({name})" * bool(tied.mixtures))
-    if voice.settings.global_variance and voice.model.global_variance:
-        losses.append("its maximum-likelihood generation" * (voice.settings.global_variance_method != "hts_engine"))
-    return [loss for loss in losses if loss]
+    model, settings, of_source = voice.model, voice.settings, voice.vocoder.source.htsvoice_loss
+    is_lost: dict[str, object] = {
+        of_source: of_source,
+        "its stored waveforms and formants": voice.vocoder.hybrid,
+        "its LSF mapping": voice.mapping,
+        "all but the heaviest of the voices that it mixes": model.shares
+        or any(share < 1 for network in voice.networks for share in network.shares.values()),
+    }
+    for name, tied in model.streams.items():
+        is_lost[f"its semi-tied covariances ({name})"] = tied.transform is not None
+        is_lost[f"its mixtures ({name})"] = tied.mixtures
+    if settings.global_variance and model.global_variance:
+        is_lost["its maximum-likelihood generation"] = settings.global_variance_method != "hts_engine"
+    return [loss for loss, applies in is_lost.items() if applies]
 
 
-def _as_low_pass(voice: TrainedVoice) -> TiedStream:
-    """Each state's band aperiodicity as the filter that its pulses go through. hts_engine gives noise the rest.
-
-    Left as it is, the stream would be played as filter taps.
-    """
-    tied = voice.model.streams[BAP]
-    weights = noise_weights(tied.gaussians.mean[:, : tied.stream.size])
-    taps = (1 - weights) @ band_filters(voice.vocoder.learned, voice.grid.sample_rate)
+def _as_low_pass(voice: TrainedVoice) -> TiedStream | None:
+    """The source's own stream as hts_engine's low-pass stream, if the source has a way to turn it into one."""
+    source = voice.vocoder.source
+    if not source.streams:
+        return None
+    tied = voice.model.streams[source.streams[0]]
+    taps = source.low_passes(tied.gaussians.mean[:, : tied.stream.size], voice.vocoder.learned, voice.grid)
+    if taps is None:
+        return None
     return TiedStream(Stream(LOW_PASS, taps.shape[1]), tied.forest, Gaussians(taps, np.ones_like(taps), taps[:, :0]))
 
 
@@ -55,7 +61,7 @@ def _as_played(voice: TrainedVoice) -> AcousticModel:
 
 
 def _lifts(voice: TrainedVoice, tied: TiedStream) -> Array:
-    """For the spectrum's means. Without them, a steep one would make other engines burst into full-scale noise."""
+    """Offsets for the spectrum's means. Without them, a steep spectrum makes other engines' filters unstable."""
     if voice.vocoder.analysis.is_lsf:
         return np.zeros_like(tied.gaussians.mean)
     responses = np.array([sum(window) for window in tied.stream.windows])
@@ -64,9 +70,12 @@ def _lifts(voice: TrainedVoice, tied: TiedStream) -> Array:
 
 def htsvoice_substitutes(voice: TrainedVoice) -> list[str]:
     """Where the format holds something close to this voice's sound, in place of the thing itself."""
-    found = []
+    found = ["the decision trees in place of the network"] if voice.networks else []
+    if substitute := voice.vocoder.source.htsvoice_substitute:
+        found.append(substitute)
     if voice.vocoder.analysis.zero_mean_pulses:
-        found.append("plain pulses" + " and a notch at 0 Hz" * _needs_notch(voice) + " in place of pulses with no mean")
+        pulses = "plain pulses and a notch at 0 Hz" if _needs_notch(voice) else "plain pulses"
+        found.append(f"{pulses} in place of pulses with no mean")
     if _lifts(voice, _as_played(voice).streams[SPECTRUM]).any():
         kilohertz = voice.grid.sample_rate / 6000
         found.append(f"a lift above {kilohertz:.0f} kHz in loud sounds, which keeps other engines' filters stable")
@@ -114,8 +123,8 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     spectrum = streams["MCP"]
     lifted = replace(spectrum.gaussians, mean=spectrum.gaussians.mean + _lifts(voice, spectrum))
     streams["MCP"] = replace(spectrum, gaussians=lifted)
-    if BAP in model.streams:
-        streams["LPF"] = _as_low_pass(voice)
+    if low_pass := _as_low_pass(voice):
+        streams["LPF"] = low_pass
     wanted = model.global_variance if voice.settings.global_variance else {}
     variances = {kind: wanted[name] for name, kind in _KINDS.items() if name in wanted}
     sections = {
@@ -127,8 +136,9 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
     for prefix, group in (("STREAM", streams), ("GV", variances)):
         sections |= {f"{prefix}_PDF[{kind}]": [_gaussians(tied)] for kind, tied in group.items()}
         sections |= {f"{prefix}_TREE[{kind}]": [_trees(tied, model.questions)] for kind, tied in group.items()}
-    comment, front_end = pack_reader(voice.reader, sum(len(block) for blocks in sections.values() for block in blocks))
-    options = f"ALPHA={grid.alpha}" + ",GAMMA=1,LN_GAIN=1" * voice.vocoder.analysis.is_lsf
+    size = sum(len(block) for blocks in sections.values() for block in blocks)
+    comment, front_end = pack_reader(voice.reader.with_any_phone(False), size)
+    options = f"ALPHA={grid.alpha}" + (",GAMMA=1,LN_GAIN=1" if voice.vocoder.analysis.is_lsf else "")
     header = [
         "[GLOBAL]",
         "HTS_VOICE_VERSION:1.0",
@@ -146,7 +156,7 @@ def htsvoice_bytes(voice: TrainedVoice) -> bytes:
         *(f"IS_MSD[{kind}]:{int(tied.stream.multi_space)}" for kind, tied in streams.items()),
         *(f"NUM_WINDOWS[{kind}]:{len(tied.stream.windows)}" for kind, tied in streams.items()),
         *(f"USE_GV[{kind}]:{int(kind in variances)}" for kind in streams),
-        *(f"OPTION[{kind}]:" + options * (kind == "MCP") for kind in streams),
+        *(f"OPTION[{kind}]:" + (options if kind == "MCP" else "") for kind in streams),
         "[POSITION]",
     ]
     body = bytearray()

@@ -1,5 +1,6 @@
-"""A trained voice: labels or text to parameters, and parameters to audio."""
+"""A trained voice: labels to parameters, and parameters to audio. `speaker` speaks text with it."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,16 +11,20 @@ import numpy as np
 
 from hts_py.dsp.framing import Grid
 from hts_py.errors import InputError
-from hts_py.hmm.generation.durations import timed_durations
+from hts_py.hmm.generation.durations import durations_until, timed_durations
 from hts_py.hmm.generation.timing import Timing, predict_timing
-from hts_py.hmm.model import AcousticModel, Answers
+from hts_py.hmm.model import AcousticModel
 from hts_py.mapping.repository import LsfMapping
+from hts_py.network.acoustic import AcousticNetwork
 from hts_py.text.any_language.labels import escape_phone
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
 from hts_py.types import SPECTRUM, Array, Features
+from hts_py.voice.generation import Generator
 from hts_py.voice.phone_check import KnownPhones
 from hts_py.voice.vocoder import Vocoder
+
+log = logging.getLogger(__name__)
 
 MAX_UTTERANCE_SECONDS = 600
 MAX_TEXT_CHARACTERS = 5_000_000
@@ -55,7 +60,7 @@ class Delivery:
                 raise InputError(f"{name} is {getattr(self, name)}. Choose a value from {low} to {high}.")
 
 
-_PLAIN = Delivery()
+PLAIN = Delivery()
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,9 @@ class TrainedVoice:
     settings: Settings = Settings()
     about: dict[str, Any] = field(default_factory=dict)
     mapping: LsfMapping | None = None
+    networks: tuple[AcousticNetwork, ...] = ()  # which speak in place of the trees. Only a mix has more than one
+    foreign_networks: tuple[AcousticNetwork, ...] = ()  # which speak other languages, if the first ones cannot
+    home: "TrainedVoice | None" = None  # if it is speaking another language, the voice as it was trained
 
     @property
     def grid(self) -> Grid:
@@ -76,17 +84,16 @@ class TrainedVoice:
         known, heard = KnownPhones.of(self.model, self.reader.silent_phones), self.reader.profile.heard
         return replace(known, asked=frozenset(map(escape_phone, heard)), is_large=True) if heard else known
 
-    def answers(self, labels: Labels) -> Answers:
-        """Durations and generation ask about the same labels in turn, so the last answers are kept."""
-        contexts, answers = self.__dict__.get("_answered", (None, None))
-        if contexts is not labels.contexts:
-            answers = self.model.answer(labels.contexts)
-            self.__dict__["_answered"] = labels.contexts, answers
-        return answers
+    def _generator(self, labels: Labels) -> Generator:
+        """The last one is kept, since an utterance's durations and its features are asked for in turn."""
+        generator = self.__dict__.get("_last_generator")
+        if generator is None or generator.contexts is not labels.contexts:
+            generator = self.__dict__["_last_generator"] = Generator(self.model, self.networks, labels.contexts)
+        return generator
 
     def fitting(self, labels: Labels) -> Labels:
         """The labels with full contexts, if their phones are this voice's."""
-        labels = self.reader.with_contexts(labels)
+        labels = self.reader.styled(self.reader.with_contexts(labels))
         self.known_phones.check(labels.phones)
         return labels
 
@@ -97,29 +104,41 @@ class TrainedVoice:
     def timing(self, labels: Labels, *, label_times: bool = False, speed: float | Array = 1.0) -> Timing:
         """Without `label_times`, `speed` may have a factor for each phone."""
         self.check_length(len(labels.contexts) * self.model.states)
-        mean, variance = self.model.duration_gaussians(self.answers(labels))
+        mean, variance = self._generator(labels).duration_gaussians()
         if not label_times:
             speeds = np.broadcast_to(speed, len(mean))
-            self.check_length((np.maximum(mean, 1).sum(axis=1) / speeds).sum())
+            resample = bool(self.networks)  # a network slurs a short phone, as its speaker did
+            self.check_length((np.maximum(mean, 1).sum(axis=1) / (speeds.clip(max=1) if resample else speeds)).sum())
             runs = pairwise([0, *np.flatnonzero(np.diff(speeds)) + 1, len(speeds)])
-            return Timing.join([predict_timing(mean[a:b], variance[a:b], speeds[a]) for a, b in runs])
+            return Timing.join(
+                [predict_timing(mean[a:b], variance[a:b], speeds[a], resample=resample) for a, b in runs]
+            )
         if labels.ends is None:
             raise InputError("has no times. Add START END to each line, or let the voice predict the durations.")
         grid = self.grid
-        ends = np.array(labels.ends) * (grid.sample_rate / (grid.shift * float(TICKS_PER_SECOND))) / speed
+        frames_a_tick = grid.sample_rate / (grid.shift * float(TICKS_PER_SECOND))
+        ends = np.array(labels.ends) * frames_a_tick / speed
         self.check_length(ends[-1])
-        durations = timed_durations(mean, variance, ends).reshape(mean.shape)
+        if labels.state_ends and len(labels.state_ends) == mean.size:
+            durations = durations_until(np.array(labels.state_ends) * frames_a_tick / speed).reshape(mean.shape)
+        else:
+            if labels.state_ends:
+                log.warning(
+                    "The labels do not have this voice's %d states, so only phones keep their times.", mean.shape[1]
+                )
+            durations = timed_durations(mean, variance, ends).reshape(mean.shape)
         return Timing.within(durations, ends[-1] if speed > 1 else durations.sum())
 
     def durations(self, labels: Labels, *, label_times: bool = False, speed: float = 1.0) -> Array:
         """Frames for each state, (phones, states)."""
-        return self.timing(labels, label_times=label_times, speed=speed).generated
+        timing = self.timing(labels, label_times=label_times, speed=speed)
+        return np.maximum(timing.spoken, 1) if self.networks else timing.generated
 
     def generate(self, labels: Labels, durations: Array, *, global_variance: bool) -> dict[str, Array]:
         """Each stream's static features, (frames, size)."""
-        states = self.model.state_sequence(self.answers(labels), global_variance=global_variance)
-        features = states.generate(
+        features = self._generator(labels).features(
             durations,
+            global_variance=global_variance,
             voicing_threshold=self.settings.voicing_threshold,
             variance_method=self.settings.global_variance_method,
         )
@@ -135,17 +154,17 @@ class TrainedVoice:
         return timing.apply(self.generate(labels, timing.generated, global_variance=self.settings.global_variance))
 
     def vocoding(self, labels: Labels, timing: Timing, delivery: Delivery) -> dict[str, Any]:
-        """The vocoder's options for those."""
-        own = {"sharpening": self.settings.postfilter, "seed": self.settings.seed}
-        own |= {"pitch": delivery.pitch, "volume": delivery.volume}
-        return {"contexts": labels.contexts, "durations": timing.spoken, **own}
+        """The keyword arguments of `Vocoder.stream` and `Vocoder.render` for one utterance."""
+        options = {"sharpening": self.settings.postfilter, "seed": self.settings.seed}
+        options |= {"pitch": delivery.pitch, "volume": delivery.volume}
+        return {"contexts": labels.contexts, "durations": timing.spoken, **options}
 
-    def render(self, labels: Labels, timing: Timing | Array, delivery: Delivery = _PLAIN) -> Array:
-        """`timing` may be plain durations."""
+    def render(self, labels: Labels, timing: Timing | Array, delivery: Delivery = PLAIN) -> Array:
+        """The audio of one utterance. `timing` may also be plain durations (phones, states)."""
         timing = timing if isinstance(timing, Timing) else Timing(timing, timing)
         return self.vocoder.render(self.tracks(labels, timing), **self.vocoding(labels, timing, delivery))
 
-    def synthesize(self, labels: Labels, delivery: Delivery = _PLAIN, *, label_times: bool = False) -> Array:
+    def synthesize(self, labels: Labels, delivery: Delivery = PLAIN, *, label_times: bool = False) -> Array:
         labels = self.fitting(labels)
         return self.render(labels, self.timing(labels, label_times=label_times, speed=delivery.speed), delivery)
 
@@ -157,8 +176,3 @@ class TrainedVoice:
             yield labels
         if not spoken:
             raise InputError(NO_WORDS)
-
-    def sentences(self, text: str, delivery: Delivery = _PLAIN) -> Iterator[Array]:
-        """Audio for one sentence at a time."""
-        for labels in self.read(text):  # the front end was checked as a whole, when the voice was loaded
-            yield self.render(labels, self.timing(labels, speed=delivery.speed), delivery)

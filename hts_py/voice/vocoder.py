@@ -1,8 +1,8 @@
 """From samples to features, and back."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,14 +16,21 @@ from hts_py.dsp.postfilter import postfilter
 from hts_py.errors import InputError
 from hts_py.excitation.base import Frames, Learned, Source
 from hts_py.excitation.pulse_noise import PulseNoise
+from hts_py.text.labels import centre_phone
 from hts_py.types import LOG_F0, SPECTRUM, Array, Features
+
+if TYPE_CHECKING:
+    from hts_py.formant.hybrid import HybridSynthesizer
 
 _LOWEST_F0 = 20.0
 _FIRST_BLOCK, _LARGEST_BLOCK = 40, 640  # frames
 
 
 def _block_ends(frames: int, first: int) -> list[int]:
-    """A small block is ready soon, and large ones cost less in all. Each takes far less time to make than to play."""
+    """The frame at which each block ends. Blocks start small, to be ready soon, and grow, since large ones cost less.
+
+    Each takes far less time to make than to play.
+    """
     ends = [min(first, frames)]
     while ends[-1] < frames:
         ends.append(min(ends[-1] + min(2 * ends[-1], _LARGEST_BLOCK), frames))
@@ -37,6 +44,7 @@ class Vocoder:
     analysis: Analysis
     source: Source = field(default_factory=PulseNoise)
     learned: Learned = field(default_factory=dict)
+    hybrid: "HybridSynthesizer | None" = None  # it speaks in place of the source and the filter, given the phones
 
     def frames(self, features: Features, contexts: Sequence[str] = (), durations: Array | None = None) -> Frames:
         grid = self.analysis.grid
@@ -83,6 +91,10 @@ class Vocoder:
         with np.errstate(all="ignore"):
             frames = self.frames({**features, LOG_F0: features[LOG_F0] + pitch * np.log(2) / 12}, contexts, durations)
             shape = self._filter(features[SPECTRUM], frames.mel_cepstra, sharpening)
+        gain = 10 ** (volume / 20) / FULL_SCALE
+        if self.hybrid and contexts and durations is not None:
+            made = self.hybrid([*map(centre_phone, contexts)], durations, frames.mel_cepstra, frames.f0, frames.grid)
+            return limit_stream([made * gain], block=frames.grid.shift)
         ends = _block_ends(len(frames.f0), first_block)
         source = self.source.stream(frames, self.learned, np.random.default_rng(seed), ends)
 
@@ -94,7 +106,7 @@ class Vocoder:
                     raise InputError(
                         "the voice's filter is unstable. Lower synthesis.postfilter, or train the voice again."
                     )
-                yield samples * (10 ** (volume / 20) / FULL_SCALE)
+                yield samples * gain
 
         return limit_stream(blocks(), block=frames.grid.shift)
 
@@ -106,4 +118,6 @@ class Vocoder:
         self, samples: Array, *, contexts: Sequence[str] = (), durations: Array | None = None, pitch: float = 0.0
     ) -> Array:
         """Copy synthesis: analyse and render, to the same length."""
-        return self.render(self.analyse(samples), contexts=contexts, durations=durations, pitch=pitch)[: len(samples)]
+        return replace(self, hybrid=None).render(
+            self.analyse(samples), contexts=contexts, durations=durations, pitch=pitch
+        )[: len(samples)]

@@ -8,6 +8,7 @@ from helpers import invoke
 from scipy.signal import welch
 
 from hts_py import InputError, load_voice
+from hts_py.excitation import source_class
 from hts_py.excitation.bap import BAP, FILTERS, standard_filters
 from hts_py.excitation.pulse_noise import LOW_PASS
 from hts_py.hmm.gaussians import Gaussians
@@ -29,10 +30,11 @@ def with_third_stream(builtin, path, kind):
     """An .htsvoice whose third stream holds `DECIBELS` in every state."""
     forest = Forest(~np.arange(5), np.zeros((0, 3), np.int64), np.ones(5, np.int64))
     gaussians = Gaussians(np.tile(DECIBELS, (5, 1)), np.ones((5, 5)), np.zeros((5, 0)))
-    streams = builtin.model.streams | {LOW_PASS: TiedStream(Stream(LOW_PASS, 5), forest, gaussians)}
-    header, mark, body = htsvoice_bytes(replace(builtin, model=replace(builtin.model, streams=streams))).partition(
-        b"[DATA]"
-    )
+    streams = {name: builtin.model.streams[name] for name in ("spectrum", "log_f0")}
+    streams[LOW_PASS] = TiedStream(Stream(LOW_PASS, 5), forest, gaussians)
+    vocoder = replace(builtin.vocoder, source=source_class("two_band")())
+    voice = replace(builtin, model=replace(builtin.model, streams=streams), vocoder=vocoder, networks=())
+    header, mark, body = htsvoice_bytes(voice).partition(b"[DATA]")
     path.write_bytes(header.replace(b"LPF", kind.encode()) + mark + body)
     return path
 

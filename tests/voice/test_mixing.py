@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import DEBIAN_VOICE, invoke
+from helpers import DEBIAN_VOICE, invoke, say
 
 from hts_py.errors import InputError
+from hts_py.text.any_language.profile import Profile
 from hts_py.types import LOG_F0, SPECTRUM
 from hts_py.voice.loading import load_trained_voice
 from hts_py.voice.native import save_native
@@ -28,7 +29,7 @@ def states(voice):
 def test_weights_of_one_and_zero_give_that_voice(mix, builtin, experiment):
     for weights, voice in (((1, 0), builtin), ((0, 1), load_trained_voice(experiment))):
         mixed = mix("shipped", experiment, "--weights", *weights)
-        np.testing.assert_array_equal(next(mixed.sentences(TEXT)), next(voice.sentences(TEXT)))
+        np.testing.assert_array_equal(say(mixed, TEXT), say(voice, TEXT))
 
 
 def test_voices_with_other_trees_mix_state_by_state(mix, train, experiment, tmp_path):
@@ -44,15 +45,16 @@ def test_voices_with_other_trees_mix_state_by_state(mix, train, experiment, tmp_
             lambda s: s.duration_mean,
         ):
             np.testing.assert_allclose(part(found), 0.3 * part(first) + 0.7 * part(second), atol=1e-4)
-        assert np.isfinite(next(mixed.sentences(TEXT))).all()
+        assert np.isfinite(say(mixed, TEXT)).all()
     with pytest.raises(InputError, match="all but the heaviest"):
         invoke("export", tmp_path / "mixed.htspy", "-o", tmp_path / "mixed.htsvoice")
 
 
-def test_voices_with_the_same_trees_become_one_that_exports(mix, builtin, tmp_path):
-    save_native(replace(builtin, model=builtin.model.with_level(-1.0)), tmp_path / "quiet.htspy")
-    mixed = mix("shipped", tmp_path / "quiet.htspy", "--weights=0.75,0.25")
-    loud, between = (next(voice.sentences(TEXT)).std() for voice in (builtin, mixed))
+def test_voices_with_the_same_trees_become_one_that_exports(mix, builtin_trees, tmp_path):
+    save_native(builtin_trees, tmp_path / "loud.htspy")
+    save_native(replace(builtin_trees, model=builtin_trees.model.with_level(-1.0)), tmp_path / "quiet.htspy")
+    mixed = mix(tmp_path / "loud.htspy", tmp_path / "quiet.htspy", "--weights=0.75,0.25")
+    loud, between = (say(voice, TEXT).std() for voice in (builtin_trees, mixed))
     assert between / loud == pytest.approx(np.exp(-0.25), rel=0.01)
     invoke("export", tmp_path / "mixed.htspy", "-o", tmp_path / "mixed.htsvoice")
 
@@ -72,12 +74,18 @@ def test_a_foreign_voice_at_another_rate_mixes(mix, weights, rate):
     labels = next(mixed.read(TEXT))
     pitch = np.exp(mixed.generate(labels, mixed.durations(labels), global_variance=True)[LOG_F0])
     assert mixed.grid.sample_rate == rate and 120 < np.nanmin(pitch) < np.nanmax(pitch) < 320
-    assert 0.02 < next(mixed.sentences(TEXT)).std() < 0.4
+    assert 0.02 < say(mixed, TEXT).std() < 0.4
 
 
 def test_what_cannot_be_mixed_is_refused(mix, builtin, experiment, train, tmp_path):
     save_native(
-        replace(builtin, reader=replace(builtin.reader, language="ja", label_format="HTS_TTS_JPN")), tmp_path / "ja"
+        replace(
+            builtin,
+            reader=replace(
+                builtin.reader, front_end_name="japanese", profile=Profile("ja"), label_format="HTS_TTS_JPN"
+            ),
+        ),
+        tmp_path / "ja",
     )
     for arguments, message in (
         (["shipped"], "two or more"),

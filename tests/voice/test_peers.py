@@ -25,7 +25,7 @@ TEXT = "The old man crossed the bridge, and waved."
 DICTIONARY = Path("/var/lib/mecab/dic/open-jtalk/naist-jdic")
 
 
-@pytest.fixture(params=["debian", "nitech", "shipped", "two_band", "lsf"])
+@pytest.fixture(params=["debian", "nitech", "shipped", "two_band", "natural_source", "lsf"])
 def peer(request, builtin, tmp_path):
     """An .htsvoice file and timed labels for it."""
     if request.param == "nitech":
@@ -141,14 +141,17 @@ def test_open_jtalk_speaks_a_japanese_export(corpora, tmp_path):
 
 
 @needs("hts_engine")
-def test_a_wide_band_with_an_empty_top_does_not_make_the_engine_burst(builtin, tmp_path):
-    narrow, model = builtin.vocoder.analysis, builtin.model.folded
+def test_a_wide_band_with_an_empty_top_does_not_make_the_engine_burst(builtin_trees, tmp_path):
+    narrow, model = builtin_trees.vocoder.analysis, builtin_trees.model.folded
     wide = replace(narrow, grid=Grid(48000, 240, 0.7), window=1200, order=59)
     model = replace(model, streams=model.streams | {SPECTRUM: converted(model.streams[SPECTRUM], narrow, wide)})
     empty_top = np.interp(np.linspace(0, 24, 513), [7, 9], [0, -5]) @ cepstral_projection(60, 513, 0.7)
-    voice = replace(builtin, model=model.with_offset(empty_top), vocoder=replace(builtin.vocoder, analysis=wide))
+    voice = replace(
+        builtin_trees, model=model.with_offset(empty_top), vocoder=replace(builtin_trees.vocoder, analysis=wide)
+    )
     labels = next(voice.read(TEXT))
     engine(export_voice(voice, tmp_path / "v.htsvoice")[0], labels, tmp_path)
     theirs, ours = soundfile.read(tmp_path / "w.wav")[0], voice.render(labels, voice.durations(labels))
     assert theirs.std() == pytest.approx(ours.std(), rel=0.25)
-    assert "a lift above 8 kHz" in htsvoice_substitutes(voice)[-1] and len(htsvoice_substitutes(builtin)) == 1
+    assert "a lift above 8 kHz" in htsvoice_substitutes(voice)[-1]
+    assert "a lift" not in str(htsvoice_substitutes(builtin_trees))

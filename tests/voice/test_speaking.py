@@ -25,7 +25,7 @@ def test_text_with_nothing_to_say(text):
 
 
 def test_prompts_are_all_tried_and_faults_listed(tmp_path):
-    (tmp_path / "p").write_text('( a "One." )\n( b "Привет" )\n( c "Three." )\n')
+    (tmp_path / "p").write_text('( a "One." )\n( b "ᏣᎳᎩ" )\n( c "Three." )\n')
     result = command("say", "--prompts", tmp_path / "p", "-o", tmp_path / "out")
     assert result.returncode == 2 and f"{tmp_path / 'p'}:2: " in result.stderr and "Traceback" not in result.stderr
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["a.wav", "c.wav"]

@@ -47,7 +47,7 @@ class Whisper(Source):
 def test_so_do_those_of_other_sources_even_one_that_knows_nothing_of_blocks(builtin, source):
     voice = replace(builtin, vocoder=replace(builtin.vocoder, source=source))
     whole, blocks = whole_and_blocks(
-        voice, next(voice.read(TEXT)), Delivery(), lambda own: own | {"bap": -np.abs(own["spectrum"][:, 1:6])}
+        voice, next(voice.read(TEXT)), Delivery(), lambda tracks: tracks | {"bap": -np.abs(tracks["spectrum"][:, 1:6])}
     )
     np.testing.assert_allclose(np.concatenate(blocks), whole, atol=1e-7)
 
@@ -62,9 +62,10 @@ def test_the_limiter_gives_the_same_in_any_pieces(sizes, seed):
 def test_a_stream_joins_to_say_and_makes_only_what_is_asked_for(builtin, monkeypatch):
     voice, filtered = load_voice(), []
     said = voice.say(TEXT, speed=1.2, pitch=2)
-    np.testing.assert_allclose(said, np.concatenate(list(builtin.sentences(TEXT, Delivery(1.2, 2)))), atol=1e-6)
+    whole = [builtin.synthesize(labels, Delivery(1.2, 2)) for labels in builtin.read(TEXT)]
+    np.testing.assert_allclose(said, np.concatenate(whole), atol=1e-6)
     original = mlsa.MlsaFilter.__call__
-    monkeypatch.setattr(mlsa.MlsaFilter, "__call__", lambda own, x: filtered.append(len(x)) or original(own, x))
+    monkeypatch.setattr(mlsa.MlsaFilter, "__call__", lambda self, x: filtered.append(len(x)) or original(self, x))
     stream = voice.stream(TEXT, speed=1.2, pitch=2)
     first = next(stream)
     assert first.dtype == np.float32 and 0 < len(first) <= sum(filtered) <= 0.25 * voice.sample_rate
@@ -85,11 +86,11 @@ def test_the_asked_speed_is_kept(speed):
     )
 
 
-def test_past_the_floor_every_part_of_the_sentence_is_still_there(builtin):
-    labels = next(builtin.read(TEXT))
-    timing = builtin.timing(labels, speed=6)
-    generated = builtin.generate(labels, timing.generated, global_variance=True)["spectrum"][:, 0]
-    spoken = builtin.tracks(labels, timing)["spectrum"][:, 0]
+def test_past_the_floor_every_part_of_the_sentence_is_still_there(builtin_trees):
+    trees, labels = builtin_trees, next(builtin_trees.read(TEXT))
+    timing = trees.timing(labels, speed=6)
+    generated = trees.generate(labels, timing.generated, global_variance=True)["spectrum"][:, 0]
+    spoken = trees.tracks(labels, timing)["spectrum"][:, 0]
     assert (timing.generated == 1).all() and len(spoken) < 0.8 * len(generated)
     centres = [(np.arange(len(track)) + 0.5) / len(track) for track in (spoken, generated)]
     np.testing.assert_allclose(spoken, np.interp(*centres, generated), atol=1e-9)

@@ -1,8 +1,10 @@
 import re
+import subprocess
+import unicodedata
 
 import numpy as np
 import pytest
-from helpers import invoke
+from helpers import invoke, needs
 
 from hts_py import InputError, WordTime, load_voice
 from hts_py.voice.subtitles import format_subtitles
@@ -37,6 +39,24 @@ def test_every_written_word_comes_back_once_and_in_order(text, speed):
     assert edges == sorted(edges) and all(word.end > word.start for word in times) and edges[-1] - edges[-2] < 0.5
 
 
+@pytest.mark.parametrize(
+    ("text", "spoken"),
+    [
+        ("It cost $5 million on 3 May 2020.", "It|cost|five|million dollars|on|the third of|May|twenty twenty."),
+        ("We shipped 1875 boxes.", "We|shipped|one thousand eight hundred seventy five|boxes."),
+        ("From $5 to $10 million a year.", "From|five|to|ten|million dollars|a|year."),
+        ("Louis XIV ran 3 km.", "Louis|the fourteenth|ran|three|kilometers."),
+    ],
+)
+def test_a_word_has_the_time_of_what_is_said_for_it(text, spoken):
+    voice, groups = load_voice(), spoken.split("|")
+    in_full, expected = iter(voice.word_times(" ".join(groups))), []
+    for group in groups:
+        times = [next(in_full) for _ in group.split()]
+        expected.append((times[0].start, times[-1].end))
+    assert [word[1:] for word in voice.word_times(text)] == expected
+
+
 def test_what_is_not_spoken_has_no_time():
     text = "# Title\n\nSee [this](http://a.b/c), 😀 <a href='x' id='y'>or</a> <b>that</b>."
     assert [word.text.strip("[],") for word in load_voice().word_times(text)] == ["Title", "See", "this", "or", "that"]
@@ -62,3 +82,29 @@ def test_say_writes_them(tmp_path):
     assert (tmp_path / "a.srt").read_text() == expected and expected.count("-->") == 5
     with pytest.raises(InputError, match=r"\.srt or \.vtt"):
         invoke("say", text, "--subtitles", tmp_path / "a.txt")
+
+
+MARKUP_AS_TEXT = ["<i>a</i>", "{\\an8}b", "{y:i}c", "{d}", "e < b > f", "C:\\New", "&amp;", "<br>", "5", "[br]"]
+MARKUP_AS_TEXT += ["00:00:01,000 --> 00:00:02,000"]
+
+
+def as_it_looks(text):
+    return unicodedata.normalize("NFKC", text).replace("\u2060", "")
+
+
+def test_subrip_text_holds_no_markup():
+    srt = format_subtitles([WordTime(text, 0, 1) for text in MARKUP_AS_TEXT], web=False, by_word=True)
+    lines = srt.split("\n")[2::4]
+    assert list(map(as_it_looks, lines)) == MARKUP_AS_TEXT
+    assert not [line for line in lines if re.search(r"<[ /a-z]|[{}]|\\N|&amp|-->|\[br", line)]
+
+
+@needs("ffmpeg")
+@pytest.mark.parametrize("name", ["a.srt", "a.vtt"])
+def test_ffmpeg_takes_none_of_the_text_for_markup(tmp_path, name):
+    words = [WordTime(text, n, n + 1) for n, text in enumerate(MARKUP_AS_TEXT)]
+    (tmp_path / name).write_text(format_subtitles(words, web=name == "a.vtt", by_word=True), "utf-8")
+    styled = subprocess.check_output(["ffmpeg", "-v", "error", "-i", tmp_path / name, "-f", "ass", "-"]).decode()
+    texts = [line.split(",", 9)[9] for line in styled.splitlines() if line.startswith("Dialogue")]
+    shown = [re.sub(r"\\([{}])|\{[^}]*\}|\\N", r"\1", text) for text in texts]  # as libass draws them
+    assert list(map(as_it_looks, shown)) == MARKUP_AS_TEXT
