@@ -48,7 +48,7 @@ def _by_pocketsphinx(folder: Path) -> list[Take]:
         written, samples = entry.text.split(), read_audio(Recording(str(entry.audio)), RATE)
         for word in map(str.lower, written):
             if not decoder.lookup_word(word):
-                phones = " ".join(p for words in front_end.sentences(word) for own in words for p in own.phones)
+                phones = " ".join(p for words in front_end.sentences(word) for spoken in words for p in spoken.phones)
                 decoder.add_word(word, phones.replace("ax", "ah").upper(), False)
         decoder.set_align_text(entry.text.lower())
         decoder.start_utt()
@@ -56,7 +56,7 @@ def _by_pocketsphinx(folder: Path) -> list[Take]:
         decoder.end_utt()
         times = [(s.start_frame / 100, (s.end_frame + 1) / 100) for s in decoder.seg() or () if s.word[0] not in "<[("]
         if len(times) == len(written):
-            takes.append(Take(str(entry.audio), [(word, *own) for word, own in zip(written, times, strict=True)]))
+            takes.append(Take(str(entry.audio), [(word, *span) for word, span in zip(written, times, strict=True)]))
     return takes
 
 
@@ -70,7 +70,7 @@ def _from_textgrids(folder: Path, grids: Path) -> list[Take]:
             times, written = [(float(a), float(b)) for a, b, _ in found], entry.text.split()
             if len(times) != len(written):
                 times, written = [(times[0][0], times[-1][1])], [entry.text]
-            takes.append(Take(str(entry.audio), [(word, *own) for word, own in zip(written, times, strict=True)]))
+            takes.append(Take(str(entry.audio), [(word, *span) for word, span in zip(written, times, strict=True)]))
     return takes
 
 
@@ -85,9 +85,9 @@ def timed_takes(folder: Path, cache: Path, grids: Path | None = None) -> list[Ta
 
 def _sounding(samples: np.ndarray, start: float, end: float) -> np.ndarray:
     """A word's times without the silence that an aligner often gives it: what is 25 dB under its loudest."""
-    own = samples[round(start * RATE) : round(end * RATE)]
-    own = own[1:] - 0.9 * own[:-1]  # so that hisses count as much as vowels
-    power = np.add.reduceat(own**2, np.arange(0, len(own), RATE // 100))
+    part = samples[round(start * RATE) : round(end * RATE)]
+    part = part[1:] - 0.9 * part[:-1]  # so that hisses count as much as vowels
+    power = np.add.reduceat(part**2, np.arange(0, len(part), RATE // 100))
     loud = np.flatnonzero(power >= power.max() / 10**2.5)
     # Where a silence of over 80 ms parts them, the lesser part belongs to a neighbour, or is a breath.
     loud = (
@@ -141,7 +141,7 @@ def join(takes: list[Take], spare: list[Take], faults: str, stem: Path, least_ga
                 written = _slipped(words, vocabulary, random)
                 truth.slips += written != words
             say(take, written == words)
-            lines += [" ".join(written)] * bool(written)
+            lines += [" ".join(written)] if written else []
     stem.with_suffix(".txt").write_text("\n".join(lines) + "\n")
     return truth
 

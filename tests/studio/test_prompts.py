@@ -20,7 +20,7 @@ def ours():
 
 
 def diphones(chosen):
-    return {pair for own in chosen for pair in zip(("#", *own.phones), (*own.phones, "#"), strict=True)}
+    return {pair for sentence in chosen for pair in zip(("#", *sentence.phones), (*sentence.phones, "#"), strict=True)}
 
 
 def gain_over_chance(candidates, random):
@@ -28,16 +28,18 @@ def gain_over_chance(candidates, random):
     by_chance = []
     for _ in range(20):
         shuffled = [candidates[index] for index in random.permutation(len(candidates))]
-        lengths = np.cumsum([len(own.phones) for own in shuffled])
-        by_chance.append(len(diphones(shuffled[: np.searchsorted(lengths, sum(len(own.phones) for own in best)) + 1])))
+        lengths = np.cumsum([len(sentence.phones) for sentence in shuffled])
+        by_chance.append(
+            len(diphones(shuffled[: np.searchsorted(lengths, sum(len(sentence.phones) for sentence in best)) + 1]))
+        )
     return len(diphones(best)) / np.mean(by_chance)
 
 
 def test_our_list_is_usable_in_order_and_no_test_set(ours, random):
     candidates, objections = ours
-    assert not objections and [own.text for own in choose(candidates, 1000)] == english_prompts()
-    assert {phone for own in candidates[:20] for phone in own.phones} == PHONES
-    assert sum(own.text.endswith("?") for own in candidates[:40]) == 5
+    assert not objections and [sentence.text for sentence in choose(candidates, 1000)] == english_prompts()
+    assert {phone for sentence in candidates[:20] for phone in sentence.phones} == PHONES
+    assert sum(sentence.text.endswith("?") for sentence in candidates[:40]) == 5
     assert gain_over_chance(candidates, random) > 1.15
     others = SENTENCES + (shipped.RECIPES.parent / "benchmarks/sentences.txt").read_text().splitlines()
     assert not set(others) & set(english_prompts())
@@ -50,7 +52,7 @@ def test_forty_of_arctics_cover_a_quarter_more_than_chance(corpora, random):
 
 def test_new_sounds_come_first_and_the_order_ignores_the_count(ours):
     made = [Candidate("", text, tuple(text), False, 0) for text in ("ababab", "abcdef", "abcdeg", "uvwuvw")]
-    assert [own.text for own in choose(made, 9)][:2] == ["abcdef", "uvwuvw"]
+    assert [sentence.text for sentence in choose(made, 9)][:2] == ["abcdef", "uvwuvw"]
     assert choose(ours[0], 100)[:40] == choose(ours[0], 40)
     assert Coverage.of(made[:1], made[:2]) == Coverage(2, 4, 9 / 14, pytest.approx((6 / 12.5 + 0.5) / 60))
 
@@ -72,7 +74,7 @@ def test_only_easy_whole_sentences_are_taken_from_prose():
     for text, reason in bad.items():
         passages = [Passage([(1, f'{good[0]} "{good[1]}"'), (2, good[2])]), Passage([(4, text)])]
         candidates, objections = find_candidates(passages, ENGLISH)
-        assert [own.text for own in candidates] == good and reason in " ".join(objections), text
+        assert [sentence.text for sentence in candidates] == good and reason in " ".join(objections), text
 
 
 def test_the_command_prints_coverage_and_keeps_ids(tmp_path):

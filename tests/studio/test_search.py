@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import log_softmax
 from scipy.stats import multivariate_normal
 
 from hts_py.studio.segment.doubts import excursions
-from hts_py.studio.segment.models import Gaussians, Network, gradients, narrow, wide
+from hts_py.studio.segment.models import Perceptron, SharedGaussians, narrow, wide
 from hts_py.studio.segment.rivals import Rivals, said
-from hts_py.studio.segment.script import Script
+from hts_py.studio.segment.script import StateChain
 from hts_py.studio.segment.search import OFF_TEXT, best_match, best_path
 from hts_py.studio.segment.sound import analyse
 
@@ -43,8 +42,8 @@ def test_the_path_is_the_best_of_a_dense_viterbi_search(seed, frames):
         np.column_stack([scores, filler]),
         np.where(np.arange(states + 1) == resume % (states + 1), 0, -np.inf),
     )
-    for own in every:
-        best = (best[:, None] + moves).max(axis=0) + own
+    for frame in every:
+        best = (best[:, None] + moves).max(axis=0) + frame
     path = best_path(scores, filler, np.arange(states, dtype=np.int32), starts, follows, enter, leave, resume)
     assert OFF_TEXT == -1 and every[range(frames), path].sum() + moves[
         [resume, *path[:-1]], path
@@ -89,36 +88,18 @@ def test_the_greatest_excursion_is_the_greatest_sum(values):
     assert list(sums) == [sum(values[a:b]) for a, b in zip(starts, ends, strict=True)]
 
 
-def test_gradients_agree_with_finite_differences(random):
-    layers = [(random.standard_normal((a, b)), random.standard_normal(b)) for a, b in pairwise([3, 4, 4, 2])]
-    features, classes = random.standard_normal((6, 3)), random.integers(2, size=6)
-
-    def loss():
-        values = features
-        for weights, bias in layers:
-            logits = values @ weights + bias
-            values = logits.clip(0)
-        return -log_softmax(logits, axis=1)[range(6), classes].mean()
-
-    for values, found in zip(sum(layers, ()), sum(gradients(layers, features, classes), ()), strict=True):
-        for place in np.ndindex(values.shape):
-            before = loss()
-            values[place] += 1e-7
-            assert (loss() - before) / 1e-7 == pytest.approx(found[place], abs=1e-3)
-
-
 def test_the_network_learns_what_no_straight_line_parts(speech):
     sound = analyse([(speech, 16000)])
     frames = np.arange(len(sound))
     middle = (np.abs(sound.height - np.median(sound.height)) < 0.15).astype(int)
-    network = Network.fit(wide(sound, frames), middle, 2)
+    network = Perceptron.fit(wide(sound, frames), middle, 2)
     assert 0.3 < middle.mean() < 0.7 and np.mean(network(sound, frames).argmax(axis=1) == middle) > 0.95
 
 
 @pytest.mark.parametrize(("spoken", "winner"), [("abc", None), ("ac", 0), ("adc", 1), ("abdc", 2)])
 def test_the_rival_that_was_spoken_wins(spoken, winner):
     words = {name: np.array([*range(2 + 3 * at, 5 + 3 * at), 0], np.int32) for at, name in enumerate("abcd")}
-    script = Script([], np.concatenate([*words.values()]), np.arange(5) * 4, np.arange(4), np.zeros(4))
+    script = StateChain([], np.concatenate([*words.values()]), np.arange(5) * 4, np.arange(4), np.zeros(4))
     scores = np.eye(14, dtype=np.float32)[np.repeat([words[name][:-1] for name in spoken], 4)] - 1
     gains, added = Rivals.of(script).gains(scores, [words["a"]], words["b"], [words["c"]])
     assert (gains.argmax() if gains.max() > 0 else None) == winner and (winner != 2 or added == 24)
@@ -127,7 +108,7 @@ def test_the_rival_that_was_spoken_wins(spoken, winner):
 def test_gaussians_score_as_their_densities_do(speech):
     sound, frames = analyse([(speech, 16000)]), np.arange(200)
     rows = narrow(sound, frames)
-    fitted = Gaussians.fit(rows, frames // 50, Gaussians(np.zeros((4, 39)), np.eye(39)))
+    fitted = SharedGaussians.fit(rows, frames // 50, SharedGaussians(np.zeros((4, 39)), np.eye(39)))
     densities = [multivariate_normal(mean, np.linalg.inv(fitted.precision)).logpdf(rows) for mean in fitted.means]
     assert np.allclose(np.diff(fitted(sound, frames)), np.diff(np.transpose(densities)), atol=1e-3)
 

@@ -3,17 +3,20 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from hts_py.studio.texts.passages import SENTENCE_END, Passage
-from hts_py.studio.texts.tokens import Token, read_tokens, spelling, written
-from hts_py.text.words import FALLING_QUESTION, WordFrontEnd
+from hts_py.studio.texts.passages import Passage
+from hts_py.studio.texts.tokens import WrittenToken, read_tokens, spelling, written
+from hts_py.text.front_end import FrontEnd
+from hts_py.text.punctuation import sentence_end
+from hts_py.text.words import FALLING_QUESTION
 
 EDGE = "#"  # the silence before and after a sentence
 _FEWEST_PHONES, _MOST_PHONES, _MOST_WORDS = 14, 60, 14
 _MOST_WORD_PHONES, _MOST_COMMAS = 16, 2
+_MOST_REPORTED = 5
 _QUOTES = "\"“”„«»‘’'「」『』"
 _AWKWARD = re.compile(r'["“”„«»‘()\[\]{}<>/\\*_#@&%§]|\.\.|…|--|(?<!\w)\'\w{3}')
 
@@ -43,14 +46,14 @@ class _Habits:
     def of(cls, texts: Sequence[str]) -> "_Habits":
         inner = [word for text in texts for word in text.split()[1:]]
         return cls(
-            2 * sum(bool(SENTENCE_END.search(text)) for text in texts) > len(texts),
+            2 * sum(bool(sentence_end(text)) for text in texts) > len(texts),
             2 * sum(text[:1].isupper() and not text.isupper() for text in texts) > len(texts),
             sum(word.istitle() for word in inner) < 0.2 * len(inner),
         )
 
 
-def _sentences(passage: Passage, front_end: WordFrontEnd) -> Iterator[list[Token]]:
-    """An entry of a list stays whole, so that its id still names it."""
+def _sentences(passage: Passage, front_end: FrontEnd) -> Iterator[list[WrittenToken]]:
+    """The tokens of each sentence. An entry of a list of prompts stays whole, so that its id still names it."""
     tokens = read_tokens(passage, front_end)
     ends = [
         end for end, token in enumerate(tokens, 1) if end == len(tokens) or (token.ends_sentence and not passage.id)
@@ -59,12 +62,12 @@ def _sentences(passage: Passage, front_end: WordFrontEnd) -> Iterator[list[Token
 
 
 def _plain(text: str) -> str:
-    """Without the dash or the quotes of a line of dialogue."""
+    """The text without the dash or the quotes of a line of dialogue."""
     text = text.lstrip("-–— ")
     return text.strip(_QUOTES + " ") if text[:1] in _QUOTES and text[-1:] in _QUOTES else text
 
 
-def _is_shortened(token: Token, is_last: bool, habits: _Habits) -> bool:
+def _is_shortened(token: WrittenToken, is_last: bool, habits: _Habits) -> bool:
     """Whether it is a number, a sign, an abbreviation or initials, which can be read in several ways."""
     text = token.text.strip()
     if any(char.isdigit() or unicodedata.category(char)[0] == "S" for char in text):
@@ -76,8 +79,8 @@ def _is_shortened(token: Token, is_last: bool, habits: _Habits) -> bool:
     return bool(re.search(r"\.\w", text)) or ("." in text and not is_last and not token.ends_sentence)
 
 
-def _objection(text: str, tokens: Sequence[Token], habits: _Habits) -> str:
-    """Why a sentence is no prompt, in words that follow a count; empty if it is one."""
+def _objection(text: str, tokens: Sequence[WrittenToken], habits: _Habits) -> str:
+    """Why a sentence would make a bad prompt, worded to follow a count: "12 too long". Empty for a good one."""
     words = [word for token in tokens for word in token.words]
     phones = sum(len(word.phones) for word in words)
     if any(token.fault for token in tokens) or any(word.guessed for word in words):
@@ -88,7 +91,7 @@ def _objection(text: str, tokens: Sequence[Token], habits: _Habits) -> str:
         return "too short"
     if any(_is_shortened(token, token is tokens[-1], habits) for token in tokens):
         return "with a number, a sign or an abbreviation"
-    if (habits.has_stops and not SENTENCE_END.search(text)) or (habits.has_capitals and text[0].islower()):
+    if (habits.has_stops and not sentence_end(text)) or (habits.has_capitals and text[0].islower()):
         return "not whole"
     is_long = any(len(word.phones) > _MOST_WORD_PHONES for word in words)
     if is_long or _AWKWARD.search(text) or sum(bool(word.punctuation) for word in words[:-1]) > _MOST_COMMAS:
@@ -96,21 +99,25 @@ def _objection(text: str, tokens: Sequence[Token], habits: _Habits) -> str:
     return ""
 
 
-def find_candidates(passages: Sequence[Passage], front_end: WordFrontEnd) -> tuple[list[Candidate], Counter[str]]:
-    """The usable sentences, and how many others there are for each reason."""
-    found = [
-        (passage.id, _plain(written(tokens)), tokens)
-        for passage in passages
-        for tokens in _sentences(passage, front_end)
-    ]
+def find_candidates(
+    passages: Sequence[Passage], front_end: FrontEnd, report: Callable[[str], None] = lambda fault: None
+) -> tuple[list[Candidate], Counter[str]]:
+    """The usable sentences, and how many others there are for each reason. The first unreadable words are reported."""
+    found, faults = [], []
+    for passage in passages:
+        for tokens in _sentences(passage, front_end):
+            found.append((passage.id, _plain(written(tokens)), tokens))
+            faults += [f"{passage.source}:{token.line}: {token.fault}" for token in tokens if token.fault]
+    for fault in faults[:_MOST_REPORTED]:
+        report(fault)
     habits, objections = _Habits.of([text for _, text, _ in found]), Counter[str]()
     candidates: dict[tuple[str, ...], Candidate] = {}
     for name, text, tokens in found:
         phones = tuple(phone for token in tokens for word in token.words for phone in word.phones)
-        if objection := _objection(text, tokens, habits) or "repeated" * (phones in candidates):
+        if objection := _objection(text, tokens, habits) or ("repeated" if phones in candidates else ""):
             objections[objection] += 1
             continue
-        is_question = text[-1] in "?？؟" or tokens[-1].words[-1].punctuation in ("?", FALLING_QUESTION)
+        is_question = sentence_end(text) == "?" or tokens[-1].words[-1].punctuation in ("?", FALLING_QUESTION)
         names = sum(word.istitle() and len(word) > 2 and "'" not in word for word in text.split()[1:])
-        candidates[phones] = Candidate(name, text, phones, is_question, names * habits.marks_names)
+        candidates[phones] = Candidate(name, text, phones, is_question, names if habits.marks_names else 0)
     return list(candidates.values()), objections

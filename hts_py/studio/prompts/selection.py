@@ -21,19 +21,19 @@ _COMMONNESS = 0.1  # a diphone's worth grows with this power of its frequency in
 
 def choose(candidates: Sequence[Candidate], count: int) -> list[Candidate]:
     """Up to `count`, the best first. One in eight is a question, while there are any."""
-    diphones = [Counter(own.diphones) for own in candidates]
-    frequency = Counter(pair for own in diphones for pair in own)
+    diphones = [Counter(sentence.diphones) for sentence in candidates]
+    frequency = Counter(pair for counts in diphones for pair in counts)
     usual = sum(frequency.values()) / max(len(frequency), 1)
     worth: dict[object, float] = {pair: (times / usual) ** _COMMONNESS for pair, times in frequency.items()}
-    worth |= {phone: _PHONE_WORTH for own in candidates for phone in own.phones}
+    worth |= {phone: _PHONE_WORTH for sentence in candidates for phone in sentence.phones}
 
     def entry(index: int) -> tuple[float, int]:
-        own = candidates[index]
-        gain = sum(worth[unit] for unit in (*diphones[index], *dict.fromkeys(own.phones)))
-        return -gain / (len(own.phones) + _OVERHEAD) / (1 + _NAME_COST * own.names), index
+        sentence = candidates[index]
+        gain = sum(worth[unit] for unit in (*diphones[index], *dict.fromkeys(sentence.phones)))
+        return -gain / (len(sentence.phones) + _OVERHEAD) / (1 + _NAME_COST * sentence.names), index
 
     statements, questions = (
-        sorted(entry(index) for index, own in enumerate(candidates) if own.is_question == kind)
+        sorted(entry(index) for index, sentence in enumerate(candidates) if sentence.is_question == kind)
         for kind in (False, True)
     )
     chosen: list[Candidate] = []
@@ -60,8 +60,8 @@ class Coverage:
 
     @classmethod
     def of(cls, chosen: Sequence[Candidate], candidates: Sequence[Candidate]) -> "Coverage":
-        covered = {pair for own in chosen for pair in own.diphones}
-        running = [pair in covered for own in candidates for pair in own.diphones]
-        seconds = sum(len(own.phones) / PHONES_A_SECOND + MARGIN_SECONDS for own in chosen)
-        phones = {phone for own in chosen for phone in own.phones}
+        covered = {pair for sentence in chosen for pair in sentence.diphones}
+        running = [pair in covered for sentence in candidates for pair in sentence.diphones]
+        seconds = sum(len(sentence.phones) / PHONES_A_SECOND + MARGIN_SECONDS for sentence in chosen)
+        phones = {phone for sentence in chosen for phone in sentence.phones}
         return cls(len(phones), len(covered), sum(running) / len(running), seconds / 60)

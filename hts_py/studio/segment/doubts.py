@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.studio.segment.rivals import Rivals, said
-from hts_py.studio.segment.scoring import LOUD, Scorer
+from hts_py.studio.segment.scoring import LOUD, FrameScorer
 from hts_py.studio.segment.script import PAUSE, SENTENCE, STATES, WORD
-from hts_py.studio.segment.sound import FRAMES, Sound
-from hts_py.studio.segment.tracking import Alignment, free_path
+from hts_py.studio.segment.sound import FRAMES, CoarseFeatures
+from hts_py.studio.segment.tracking import TextAlignment, free_path
 from hts_py.types import Array
 
 _BLOCK, _STRETCH = 60 * FRAMES, 2 * FRAMES
@@ -30,7 +30,7 @@ class Review:
     evidence: Array  # (frames,): of a slip
     usual: float  # what four stretches of speech in five stay under
     quiet: Array  # (frames,): whether it is heard as a pause when the text is not known
-    shaky: set[int]  # the frames at which a run starts or a word ends, where a cut might part the text elsewhere
+    unsafe_cuts: set[int]  # starts of runs and ends of words, in frames, where the text might really part elsewhere
 
 
 def excursions(evidence: Array) -> tuple[Array, Array, Array]:
@@ -45,7 +45,7 @@ def excursions(evidence: Array) -> tuple[Array, Array, Array]:
     return runs[:, 0] - 1, peaks, total[peaks]
 
 
-def _by_any_phones(alignment: Alignment, free_loss: Array) -> Array:
+def _by_any_phones(alignment: TextAlignment, free_loss: Array) -> Array:
     """The evidence at each frame that other phones were said."""
     changes = np.diff(alignment.path, prepend=-2, append=-2) != 0
     hurried = changes[:-1] & changes[1:] & (alignment.classes != PAUSE)
@@ -59,7 +59,7 @@ def _by_any_phones(alignment: Alignment, free_loss: Array) -> Array:
 class _Run:
     """Words that were read in a row, with scores for a minute of them at a time."""
 
-    def __init__(self, alignment: Alignment, scorer: Scorer, sound: Sound, run: Array) -> None:
+    def __init__(self, alignment: TextAlignment, scorer: FrameScorer, sound: CoarseFeatures, run: Array) -> None:
         self._script, self._scorer, self._sound = alignment.script, scorer, sound
         self.words, self.starts, self.ends = alignment.words_in(*run)
         self._at, self._held = 0, np.zeros((0, 0))
@@ -73,7 +73,7 @@ class _Run:
         return self._held[start - self._at : end - self._at]
 
     def _classes(self, first: int, end: int) -> list[Array]:
-        """Of the words between these places in the run, which may lie outside it."""
+        """The states' classes of each word between these places in the run, which may lie outside it."""
         words = range(max(self.words[0] + first, 0), min(self.words[0] + end, self._script.words))
         return [self._script.states_of(word) for word in words]
 
@@ -84,7 +84,7 @@ class _Run:
         return max(index - _NEIGHBOURS, 0), min(index + _NEIGHBOURS + 1, len(self.words))
 
     def slips(self, index: int, rivals: Rivals) -> list[tuple[float, slice]]:
-        """The evidence against a word, and that another was added after it, each with its frames."""
+        """The evidence that a word was left out or replaced, and that one was added after it, each with its frames."""
         (first, end), word = self._around(index), self._classes(index, index + 1)[0]
         scores = self._scores(self.starts[first], self.ends[end - 1])
         gains, added = rivals.gains(scores, self._classes(first, index), word, self._classes(index + 1, end))
@@ -99,8 +99,8 @@ class _Run:
         is_brief = self.ends[index] - self.starts[index] < min(_LAST_PHONE_FRAMES * phones, _LAST_WORD_FRAMES)
         return is_brief and self._script.breaks[self.words[index]] == WORD
 
-    def is_shaky_after(self, index: int) -> bool:
-        """Of a pause within the run."""
+    def is_unsafe_after(self, index: int) -> bool:
+        """Whether a cut in the pause after this word might part the text at another word."""
         if self.starts[index + 1] - self.ends[index] < _PAUSE_FRAMES:
             return False
         # A word or two at the edge of a run may have been found in the speech that does not match.
@@ -109,57 +109,57 @@ class _Run:
             return True
         first, end = self._around(index)[0], self._around(index + 1)[1]
         middle = (self.ends[index] + self.starts[index + 1]) // 2
-        sooner, own, later = (
+        sooner, fit, later = (
             self._fit(self.starts[first], middle, first, at) + self._fit(middle, self.ends[end - 1], at, end)
             for at in range(index, index + 3)
         )
         if self._script.breaks[self.words[index]] != WORD:  # the text itself speaks for a pause here
-            return own < max(sooner, later)
-        return own < max(sooner + _FIRM_END, later + _FIRM_START)
+            return fit < max(sooner, later)
+        return fit < max(sooner + _FIRM_END, later + _FIRM_START)
 
     def _is_near_stop(self, before: int) -> bool:
-        """Whether a sentence starts within a word or two of this place, and so is likelier to be where it did."""
+        """Whether the text has the start of a sentence within a word or two. A run is then likelier to start there."""
         words = np.arange(before - _NEIGHBOURS, before + _NEIGHBOURS + 1).clip(0, self._script.words)
         return SENTENCE in self._script.break_before(words)
 
-    def has_shaky_start(self) -> bool:
-        """Whether it might as well start with another word."""
+    def has_unsafe_start(self) -> bool:
+        """Whether the run's speech fits nearly as well if it starts at a neighbouring word of the text."""
         if self._is_near_stop(self.words[0]):
             return self._script.break_before(self.words[0]) != SENTENCE
         end = self._around(0)[1]
-        own, *others = (self._fit(self.starts[0] - _EDGE_FRAMES, self.ends[end - 1], at, end) for at in (0, -2, -1, 1))
-        return own < max(others) + _FIRM_EDGE
+        fit, *others = (self._fit(self.starts[0] - _EDGE_FRAMES, self.ends[end - 1], at, end) for at in (0, -2, -1, 1))
+        return fit < max(others) + _FIRM_EDGE
 
-    def has_shaky_end(self) -> bool:
+    def has_unsafe_end(self) -> bool:
         if self._is_near_stop(self.words[-1] + 1):
             return self._script.breaks[self.words[-1]] != SENTENCE
         first, end = self._around(len(self.words) - 1)
-        own, *others = (
+        fit, *others = (
             self._fit(self.starts[first], self.ends[-1] + _EDGE_FRAMES, first, end + by) for by in (0, -1, 1)
         )
-        return self._is_hurried(end - 1) or own < max(others) + _FIRM_EDGE
+        return self._is_hurried(end - 1) or fit < max(others) + _FIRM_EDGE
 
 
-def review(alignment: Alignment, scorer: Scorer, sound: Sound) -> Review:
+def review(alignment: TextAlignment, scorer: FrameScorer, sound: CoarseFeatures) -> Review:
     free_loss, quiet = np.zeros(len(sound)), np.zeros(len(sound), bool)
     for start in range(0, len(sound), _BLOCK):
         scores = scorer(sound, start, min(start + _BLOCK, len(sound)))
         classes, block = free_path(scores), slice(start, start + _BLOCK)
         free_loss[block] = -scores[np.arange(len(scores)), classes]
         quiet[block] = (classes == PAUSE) | ((scores[:, PAUSE] > -0.7) & (sound.height[block] < LOUD))
-    evidence, rivals, shaky = _by_any_phones(alignment, free_loss), Rivals.of(alignment.script), set()
+    evidence, rivals, unsafe_cuts = _by_any_phones(alignment, free_loss), Rivals.of(alignment.script), set()
     for frames in alignment.sure_runs:
         run = _Run(alignment, scorer, sound, frames)
         if not len(run.words):
             continue
-        if run.has_shaky_start():
-            shaky.add(run.starts[0])
+        if run.has_unsafe_start():
+            unsafe_cuts.add(run.starts[0])
         for index, end in enumerate(run.ends):
             for gain, near in run.slips(index, rivals):
                 evidence[near] = np.maximum(evidence[near], gain)
-            if run.has_shaky_end() if end == run.ends[-1] else run.is_shaky_after(index):
-                shaky.add(end)
+            if run.has_unsafe_end() if end == run.ends[-1] else run.is_unsafe_after(index):
+                unsafe_cuts.add(end)
     stretches = np.arange(0, len(sound), _STRETCH)
     spoken = np.maximum.reduceat(alignment.sure & ~quiet, stretches)
     usual = np.percentile(np.maximum.reduceat(evidence, stretches)[spoken], 80) if spoken.any() else 0.0
-    return Review(evidence, float(usual), quiet, shaky)
+    return Review(evidence, float(usual), quiet, unsafe_cuts)

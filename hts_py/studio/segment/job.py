@@ -9,19 +9,20 @@ import numpy as np
 
 from hts_py.config.schema import Corpus
 from hts_py.corpus.audio import Recording, read_blocks
-from hts_py.corpus.names import AUDIO_SUFFIXES, UNDECODABLE_SUFFIXES
+from hts_py.corpus.names import AUDIO_SUFFIXES, FFMPEG_SUFFIXES
 from hts_py.engine.observer import Observer
 from hts_py.errors import InputError
 from hts_py.studio.segment.cutting import Cutting, Stretch, cut, unheard
-from hts_py.studio.segment.learning import Round, Span, first_rounds
+from hts_py.studio.segment.learning import Excerpt, Round, first_rounds
 from hts_py.studio.segment.output import BLOCK_SECONDS, LeftOut, refuse_used_folder, write_corpus
 from hts_py.studio.segment.scoring import LOUD
-from hts_py.studio.segment.script import Script
+from hts_py.studio.segment.script import StateChain
 from hts_py.studio.segment.seed import seed
-from hts_py.studio.segment.sound import FRAMES, Sound, analyse
+from hts_py.studio.segment.sound import FRAMES, CoarseFeatures, analyse
 from hts_py.studio.texts.language import reader_for
 from hts_py.studio.texts.passages import read_passages
-from hts_py.studio.texts.tokens import Token, read_tokens
+from hts_py.studio.texts.tokens import WrittenToken, read_tokens
+from hts_py.text.formats import ENGLISH
 from hts_py.text.reader import Reader
 
 _LEAST_SHARE = 0.2  # of a recording's speech or of its text that must match, for them to belong together
@@ -39,7 +40,7 @@ class Result:
 
 def pair_up(paths: Sequence[Path]) -> list[tuple[Path, Path]]:
     """Each recording with its text: the only one, or the one of its name, or else the one in the same place."""
-    audio = [path for path in paths if path.suffix.lower() in (*AUDIO_SUFFIXES, *UNDECODABLE_SUFFIXES)]
+    audio = [path for path in paths if path.suffix.lower() in (*AUDIO_SUFFIXES, *FFMPEG_SUFFIXES)]
     texts = [path for path in paths if path not in audio]
     if not audio or len(texts) not in (1, len(audio)):
         raise InputError(
@@ -54,10 +55,14 @@ def pair_up(paths: Sequence[Path]) -> list[tuple[Path, Path]]:
     return list(zip(audio, texts * (len(audio) // len(texts)), strict=True))
 
 
-def _read_texts(paths: Sequence[Path], settings: Corpus, observer: Observer) -> tuple[Reader, dict[Path, list[Token]]]:
+def _read_texts(
+    paths: Sequence[Path], settings: Corpus, observer: Observer
+) -> tuple[Reader, dict[Path, list[WrittenToken]]]:
     passages = {path: read_passages(path, settings.encoding) for path in paths}
-    reader = reader_for([own.text for each in passages.values() for own in each], paths[0], settings, observer)
-    texts = {path: [t for own in each for t in read_tokens(own, reader.front_end)] for path, each in passages.items()}
+    reader = reader_for([passage.text for each in passages.values() for passage in each], paths[0], settings, observer)
+    texts = {
+        path: [t for passage in each for t in read_tokens(passage, reader.front_end)] for path, each in passages.items()
+    }
     for path, tokens in texts.items():
         faulty = [token for token in tokens if token.fault]
         where = f"{path}:{faulty[0].line}: {faulty[0].fault}" if faulty else f"{path}: holds no words."
@@ -68,7 +73,7 @@ def _read_texts(paths: Sequence[Path], settings: Corpus, observer: Observer) -> 
     return reader, texts
 
 
-def _listen(recording: Recording) -> Sound:
+def _listen(recording: Recording) -> CoarseFeatures:
     sound = analyse(read_blocks(recording, BLOCK_SECONDS))
     if np.count_nonzero(sound.height > LOUD) < FRAMES or np.ptp(sound.height) < LOUD:
         raise InputError(f"{recording.path}: holds under a second of speech. Check that it is the right file.")
@@ -78,7 +83,7 @@ def _listen(recording: Recording) -> Sound:
 def _mismatch(audio: Path, text: Path, reader: Reader, seconds: float) -> str:
     message = f"{audio}: does not say what {text} says. Check that they belong together, and that the language is "
     message += f"{reader.description}."
-    if reader.language != "en" and seconds < 600:
+    if reader.label_format != ENGLISH.name and seconds < 600:
         message += " Outside English, it may take ten minutes of speech to learn the sounds: name more recordings."
     return message
 
@@ -96,43 +101,45 @@ def segment(
     observer.begin("read")
     reader, texts = _read_texts(list(dict.fromkeys(text for _, text in pairs)), settings, observer)
     phones = sorted({phone for tokens in texts.values() for t in tokens for word in t.words for phone in word.phones})
-    scripts = {path: Script.of(own, {phone: i for i, phone in enumerate(phones)}) for path, own in texts.items()}
-    observer.end("read", f"{sum(own.words for own in scripts.values())} words. Front end: {reader.description}")
+    numbers = {phone: number for number, phone in enumerate(phones)}
+    scripts = {path: StateChain.of(tokens, numbers) for path, tokens in texts.items()}
+    observer.end("read", f"{sum(script.words for script in scripts.values())} words. Front end: {reader.description}")
 
     observer.begin("listen")
     sounds = [_listen(recording) for recording in recordings]
-    whole = [Span(sound, scripts[text], 0, len(sound)) for sound, (_, text) in zip(sounds, pairs, strict=True)]
+    whole = [Excerpt(sound, scripts[text], 0, len(sound)) for sound, (_, text) in zip(sounds, pairs, strict=True)]
     seconds = sum(map(len, sounds)) / FRAMES
     observer.end("listen", f"{seconds / 60:.1f} minutes")
 
     observer.begin("learn")
     first = seed(phones, reader.front_end)
     latest = first_rounds(whole, first)
-    latest = Round.of(whole, latest.gaussians(first), latest.handicap)
-    latest = Round.of(whole, latest.best_classifiers(first), latest.handicap)
+    latest = Round.of(whole, latest.gaussians(first), latest.insertion_penalty)
+    latest = Round.of(whole, latest.best_classifiers(first), latest.insertion_penalty)
     observer.end("learn", f"{latest.share:.0%} of the speech follows the text")
 
     observer.begin("cut")
     results = []
     for (audio, text), sound, alignment in zip(pairs, sounds, latest.alignments, strict=True):
-        own = cut(alignment, latest.scorer, sound, strict=strict)
-        matches = own.pieces and max(own.heard_share, own.read.mean()) >= _LEAST_SHARE and latest.loss < _WORST_LOSS
-        fault = "" if matches else _mismatch(audio, text, reader, seconds)
-        results.append(Result(audio, text, len(sound) / FRAMES, own, fault))
+        cutting = cut(alignment, latest.scorer, sound, strict=strict)
+        fits = max(cutting.heard_share, cutting.read.mean()) >= _LEAST_SHARE and latest.loss < _WORST_LOSS
+        fault = "" if cutting.pieces and fits else _mismatch(audio, text, reader, seconds)
+        results.append(Result(audio, text, len(sound) / FRAMES, cutting, fault))
         observer.progress(len(results), len(pairs))
     if all(result.fault for result in results):
         raise InputError("\n".join(result.fault for result in results))
     pieces = [
-        (own, [] if result.fault else result.cutting.pieces) for own, result in zip(recordings, results, strict=True)
+        (recording, [] if result.fault else result.cutting.pieces)
+        for recording, result in zip(recordings, results, strict=True)
     ]
     left_out = _left_out(results, scripts)
     write_corpus(folder, pieces, left_out)
-    observer.end("cut", f"{sum(len(own) for _, own in pieces)} pieces")
+    observer.end("cut", f"{sum(len(kept) for _, kept in pieces)} pieces")
     return results, left_out
 
 
-def _left_out(results: Sequence[Result], scripts: dict[Path, Script]) -> list[LeftOut]:
-    """Text counts as unread only if none of its recordings holds it."""
+def _left_out(results: Sequence[Result], scripts: dict[Path, StateChain]) -> list[LeftOut]:
+    """The stretches that the corpus omits. Text counts as unread only if none of its recordings holds it."""
     rows = [
         (str(result.audio), str(result.text), stretch)
         for result in results
@@ -142,7 +149,6 @@ def _left_out(results: Sequence[Result], scripts: dict[Path, Script]) -> list[Le
     ]
     for path, script in scripts.items():
         heard = [result.cutting.read for result in results if result.text == path and not result.fault]
-        rows += [
-            ("", str(path), own) for own in unheard(script, np.any([np.zeros(script.words, bool), *heard], axis=0))
-        ]
+        read = np.any([np.zeros(script.words, bool), *heard], axis=0)
+        rows += [("", str(path), stretch) for stretch in unheard(script, read)]
     return rows

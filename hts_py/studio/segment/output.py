@@ -30,15 +30,15 @@ def refuse_used_folder(folder: Path) -> None:
 
 
 def _prefixes(recordings: Sequence[Recording]) -> list[str]:
-    """Of the ids: each recording's name, or its number too if two names would be the same."""
-    names = [portable_id(re.sub(r"\W+", "_", Path(own.path).stem)[:40].strip("_") or "piece") for own in recordings]
+    """What each recording's ids start with: its name, or its number too if two names would be the same."""
+    names = [portable_id(re.sub(r"\W+", "_", Path(audio.path).stem)[:40].strip("_") or "piece") for audio in recordings]
     if len({name.casefold() for name in names}) < len(names):
         return [f"{name}_{number}" for number, name in enumerate(names, 1)]
     return names
 
 
 def _wavs(recording: Recording, pieces: Sequence[Stretch]) -> Iterator[bytes]:
-    """In one pass, since seeking in compressed audio is not always exact."""
+    """The audio of each piece. The recording is read in one pass, since seeking in compressed audio can be inexact."""
     blocks, at = read_blocks(recording, BLOCK_SECONDS), 0
     held, rate = next(blocks)
     for piece in pieces:
@@ -60,19 +60,17 @@ def write_corpus(
     partial = folder / ".partial"
     metadata, segments = [], [_row("id", "start", "end")]
     try:
-        for prefix, (recording, own) in zip(_prefixes([recording for recording, _ in pieces]), pieces, strict=True):
-            for number, (piece, wav) in enumerate(zip(own, _wavs(recording, own), strict=True), 1):
+        for prefix, (recording, cuts) in zip(_prefixes([recording for recording, _ in pieces]), pieces, strict=True):
+            for number, (piece, wav) in enumerate(zip(cuts, _wavs(recording, cuts), strict=True), 1):
                 name = f"{prefix}_{number:04d}"
                 write_atomically(partial / "wavs" / f"{name}.wav", wav)
                 metadata.append(f"{name}|{piece.text}\n")
                 segments.append(_row(name, piece.start, piece.end))
-        rows = [
-            _row(audio, own.start, own.end, f"{text}:{own.line}" if own.line else "", own.reason, own.text)
-            for audio, text, own in left_out
-        ]
-        write_atomically(
-            partial / LEFT_OUT, _row("recording", "start", "end", "line", "reason", "text") + "".join(rows)
-        )
+        rows = [_row("recording", "start", "end", "line", "reason", "text")]
+        for audio, text, stretch in left_out:
+            line = f"{text}:{stretch.line}" if stretch.line else ""
+            rows.append(_row(audio, stretch.start, stretch.end, line, stretch.reason, stretch.text))
+        write_atomically(partial / LEFT_OUT, "".join(rows))
         write_atomically(partial / "segments.tsv", "".join(segments))
         write_atomically(partial / "metadata.csv", "".join(metadata))
         for name in ("wavs", LEFT_OUT, "segments.tsv", "metadata.csv"):

@@ -9,7 +9,7 @@ import numpy as np
 from hts_py.studio.segment.doubts import Review
 from hts_py.studio.segment.script import SENTENCE
 from hts_py.studio.segment.sound import FRAMES
-from hts_py.studio.segment.tracking import Alignment
+from hts_py.studio.segment.tracking import TextAlignment
 from hts_py.types import Array
 
 # Why a phrase is left out.
@@ -62,7 +62,7 @@ def _slight_cuts(starts: Array, ends: Array, pauses: Array, first: int, end: int
     return [*_slight_cuts(starts, ends, pauses, first, best), best, *_slight_cuts(starts, ends, pauses, best, end)]
 
 
-def _run_phrases(alignment: Alignment, review: Review, level: Array, run: Array, again: range) -> Iterator[Phrase]:
+def _run_phrases(alignment: TextAlignment, review: Review, level: Array, run: Array, again: range) -> Iterator[Phrase]:
     script, (words, starts, ends) = alignment.script, alignment.words_in(*run)
     if not len(words):
         return
@@ -73,14 +73,14 @@ def _run_phrases(alignment: Alignment, review: Review, level: Array, run: Array,
     parts_tokens = owners[between] != owners[between + 1]  # the text of a long number cannot be cut
     lowest = np.array([level[at : at + gap].min(initial=1) for at, gap in zip(opens, gaps, strict=True)])
     is_hushed = (lowest < _HUSH) | (gaps > _SHARED_PAUSE)
-    is_firm = [at not in review.shaky for at in (starts[0], *ends)]
+    is_firm = [at not in review.unsafe_cuts for at in (starts[0], *ends)]
     pauses = gaps * (parts_tokens & is_hushed & is_firm)
     at_stop = script.break_before(between) == SENTENCE
     cuts = [0, *np.flatnonzero(pauses[1:-1] >= np.where(at_stop, _STOP_PAUSE, _PAUSE)[1:-1]) + 1, len(words)]
-    cuts = sorted([*cuts, *(cut for own in pairwise(cuts) for cut in _slight_cuts(starts, ends, pauses, *own))])
+    cuts = sorted([*cuts, *(cut for pair in pairwise(cuts) for cut in _slight_cuts(starts, ends, pauses, *pair))])
 
     def is_clear(edge: int) -> bool:
-        """Of the run's first or last gap. A recording that was trimmed hard needs no pause at its own ends."""
+        """Whether the run's first or last gap is a pause. A tightly trimmed recording needs none at its ends."""
         at_limit = opens[edge] <= 0 or opens[edge] + gaps[edge] >= len(level)
         return bool((at_limit and at_stop[edge]) or pauses[edge] >= (_STOP_PAUSE if at_stop[edge] else _CLEAR_PAUSE))
 
@@ -98,33 +98,38 @@ def _run_phrases(alignment: Alignment, review: Review, level: Array, run: Array,
 
 
 def _most_evidence(phrases: Sequence[Phrase], usual: float) -> float:
-    """What a phrase may have against it. Slips and odd pronunciations overlap, so we are as strict as we can afford."""
-    by_frame = np.repeat([0.0, *(own.evidence for own in phrases)], [1, *(own.end - own.start for own in phrases)])
+    """The most evidence of a slip that a phrase may have and still be kept.
+
+    Slips and odd pronunciations give similar evidence, so the limit is as low as it can be without losing much speech.
+    """
+    lengths = [phrase.end - phrase.start for phrase in phrases]
+    by_frame = np.repeat([0.0, *(phrase.evidence for phrase in phrases)], [1, *lengths])
     return max(min(float(np.quantile(by_frame, 1 - _DOUBTED_SHARE)), usual + _SURE_SLIP), _LEAST_EVIDENCE)
 
 
-def find_phrases(alignment: Alignment, review: Review, level: Array, *, strict: bool) -> list[Phrase]:
-    """All that surely follow the text, in the order of the recording. Of two tries at a passage, the second counts."""
+def find_phrases(alignment: TextAlignment, review: Review, level: Array, *, strict: bool) -> list[Phrase]:
+    """The phrases that surely follow the text, in the order of the recording. Of two tries, the second counts."""
     runs = alignment.sure_runs
     spans = [alignment.script.word_of(alignment.path[[start, end - 1]]) for start, end in runs]
     again = [range(new[0], new[1] + 1) if new[0] <= old[1] <= new[1] else range(0) for old, new in pairwise(spans)]
     phrases = [
         phrase
-        for run, own in zip(runs, [*again, range(0)], strict=False)
-        for phrase in _run_phrases(alignment, review, level, run, own)
+        for run, repeated in zip(runs, [*again, range(0)], strict=False)
+        for phrase in _run_phrases(alignment, review, level, run, repeated)
     ]
-    most = _STRICT_EVIDENCE if strict else _most_evidence([own for own in phrases if not own.fault], review.usual)
-    return [replace(own, fault=own.fault or DOUBTFUL * (own.evidence > most)) for own in phrases]
+    faultless = [phrase for phrase in phrases if not phrase.fault]
+    most = _STRICT_EVIDENCE if strict else _most_evidence(faultless, review.usual)
+    return [replace(one, fault=one.fault or DOUBTFUL) if one.evidence > most else one for one in phrases]
 
 
 def _cut_cost(phrase: Phrase, kind: int) -> float:
-    """Of cutting after it. Under 0, that is better than not cutting."""
+    """The cost of cutting after a phrase. Under 0, that is better than not cutting."""
     is_slight = phrase.after < (_PAUSE if kind == SENTENCE else _CLEAR_PAUSE)
-    return _CUT_COSTS[kind] - 5 * min(phrase.after / _LONG_PAUSE, 2) + 4 * is_slight
+    return _CUT_COSTS[kind] - 5 * min(phrase.after / _LONG_PAUSE, 2) + (4 if is_slight else 0)
 
 
 def _length_cost(frames: int) -> float:
-    return 5 * (frames < _BRIEF) + 20 * (frames < _SHORTEST) + 3 * (frames / LONGEST) ** 2
+    return (5 if frames < _BRIEF else 0) + (20 if frames < _SHORTEST else 0) + 3 * (frames / LONGEST) ** 2
 
 
 def _grouped(phrases: Sequence[Phrase], breaks: Array) -> list[Phrase]:
@@ -141,24 +146,24 @@ def _grouped(phrases: Sequence[Phrase], breaks: Array) -> list[Phrase]:
     pieces, end = [], len(phrases)
     while end:
         piece, end = phrases[previous[end]].until(phrases[end - 1]), previous[end]
-        pieces.append(replace(piece, fault=TOO_SHORT * (piece.end - piece.start < _SHORTEST)))
+        pieces.append(replace(piece, fault=TOO_SHORT if piece.end - piece.start < _SHORTEST else ""))
     return pieces[::-1]
 
 
 def join_phrases(phrases: Sequence[Phrase], breaks: Array) -> list[Phrase]:
-    """Sound phrases become pieces, and neighbours with the same fault become one."""
+    """Faultless phrases become pieces, and neighbours with the same fault become one."""
     chains: list[list[Phrase]] = []
-    for own in phrases:
+    for phrase in phrases:
         last = chains[-1][-1] if chains else None
-        if last and (last.last + 1, last.end + last.after, last.fault) == (own.first, own.start, own.fault):
-            chains[-1].append(own)
+        if last and (last.last + 1, last.end + last.after, last.fault) == (phrase.first, phrase.start, phrase.fault):
+            chains[-1].append(phrase)
         else:
-            chains.append([own])
-    return [own for c in chains for own in ([c[0].until(c[-1])] if c[0].fault else _grouped(c, breaks))]
+            chains.append([phrase])
+    return [phrase for c in chains for phrase in ([c[0].until(c[-1])] if c[0].fault else _grouped(c, breaks))]
 
 
 def _shared_cut(pause: Array) -> int:
-    """Where to cut, given the levels of a short pause: in its last hush, since an earlier one may be a final stop's."""
+    """Where to cut a short pause, given its levels: in its last quiet part. An earlier one may be a stop's closure."""
     hushes = np.flatnonzero(np.diff(pause < _HUSH, prepend=False, append=False))
     start, end = hushes[-2:] if len(hushes) else (0, len(pause))
     if start == end:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hts_py.studio.segment.script import PAUSE, STATES, Script
+from hts_py.studio.segment.script import PAUSE, STATES, StateChain
 from hts_py.studio.segment.search import pass_through
 from hts_py.types import Array
 
@@ -22,7 +22,7 @@ def _chain(words: Sequence[Array]) -> tuple[Array, Array]:
 
 
 def _reversed(words: Sequence[Array]) -> list[Array]:
-    return [np.append(own[-2::-1], own[-1:]) for own in words[::-1]]
+    return [np.append(word[-2::-1], word[-1:]) for word in words[::-1]]
 
 
 def said(scores: Array, words: Sequence[Array]) -> Array:
@@ -41,7 +41,7 @@ class Rivals:
     backward: tuple[Array, Array]
 
     @classmethod
-    def of(cls, script: Script) -> "Rivals":
+    def of(cls, script: StateChain) -> "Rivals":
         words = Counter(script.states_of(word).tobytes() for word in range(script.words))
         ranked = (np.frombuffer(word, np.int32) for word, _ in words.most_common())
         short = [word for word in ranked if STATES < len(word) <= STATES * _MOST_PHONES + 1][:_WORDS]
@@ -53,11 +53,11 @@ class Rivals:
         They run from the first word `before` to the last `after`. The next word may be left out with this one.
         """
         arrivals, back = said(scores, before), np.ascontiguousarray(scores[::-1])
-        own, rest_but_one = pass_through(scores, arrivals, *_chain([word])), said(back, _reversed(after[1:]))
+        as_written, rest_but_one = pass_through(scores, arrivals, *_chain([word])), said(back, _reversed(after[1:]))
         rest = pass_through(back, rest_but_one, *_chain(_reversed(after[:1]))) if after else rest_but_one
         replaced = pass_through(scores, arrivals, *self.forward)
-        added = own + pass_through(back, rest, *self.backward)[::-1]
-        totals = [(exits + rest[::-1]).max() for exits in (own, arrivals, replaced)]
+        added = as_written + pass_through(back, rest, *self.backward)[::-1]
+        totals = [(exits + rest[::-1]).max() for exits in (as_written, arrivals, replaced)]
         totals[1] = max(totals[1], (arrivals + rest_but_one[::-1]).max())
         # The pause between the two may be counted with either, so the last of the best places is the word's start.
         return np.array([*totals[1:], added.max()]) - totals[0], int(np.flatnonzero(added >= added.max() - 0.01)[-1])

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hts_py.studio.segment.models import Classifier
-from hts_py.studio.segment.script import PAUSE, STATES, UNREADABLE, Script, phone_classes
+from hts_py.studio.segment.script import PAUSE, STATES, UNREADABLE, StateChain, phone_classes
 from hts_py.studio.segment.search import best_path
-from hts_py.studio.segment.sound import FRAMES, Sound
+from hts_py.studio.segment.sound import FRAMES, CoarseFeatures
 from hts_py.types import Array
 
 LOUD = 0.55  # a height that only speech and noises reach
@@ -24,18 +24,18 @@ def folds(frames: Array, count: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Scorer:
+class FrameScorer:
     """Each frame is scored by the classifier that did not train on its fold, so that no mistake can confirm itself."""
 
     classifiers: Sequence[Classifier]
     scale: float = 0.0  # what a frame of speech loses under the wrong text, in nats; 0 until that is measured
 
-    def __call__(self, sound: Sound, start: int, end: int) -> Array:
-        """(frames, classes)."""
+    def __call__(self, sound: CoarseFeatures, start: int, end: int) -> Array:
+        """The scores of the frames from `start` to `end`, (frames, classes)."""
         frames = np.arange(start, end)
-        own = folds(frames, len(self.classifiers))
-        parts = [classifier(sound, frames[own == fold]) for fold, classifier in enumerate(self.classifiers)]
-        scores = np.concatenate(parts)[np.argsort(np.argsort(own, kind="stable"))]
+        frame_folds = folds(frames, len(self.classifiers))
+        parts = [classifier(sound, frames[frame_folds == fold]) for fold, classifier in enumerate(self.classifiers)]
+        scores = np.concatenate(parts)[np.argsort(np.argsort(frame_folds, kind="stable"))]
         scores[:, UNREADABLE] = -NEVER
         scores -= scores.max(axis=1, keepdims=True)
         if self.scale:
@@ -46,7 +46,7 @@ class Scorer:
             scores[:, PAUSE] = np.maximum(scores[:, PAUSE], np.where(sound.height[start:end] < LOUD, as_noise, -_WORST))
         return scores
 
-    def calibrated(self, sounds: Sequence[Sound], script: Script) -> "Scorer":
+    def calibrated(self, sounds: Sequence[CoarseFeatures], script: StateChain) -> "FrameScorer":
         """With the scale that forcing random words onto samples of the recordings gives."""
         random, losses = np.random.default_rng(0), []
         different = {id(sound): sound for sound in sounds}.values()

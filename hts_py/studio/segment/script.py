@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hts_py.studio.texts.tokens import Token
+from hts_py.studio.texts.tokens import WrittenToken
 from hts_py.types import Array
 
 STATES = 3
@@ -16,29 +16,29 @@ WORD, CLAUSE, SENTENCE = range(3)  # what ends at the end of a word
 
 
 def phone_classes(phones: Array) -> Array:
-    """(phones * STATES,), from the phones' numbers."""
+    """The class of each state of these numbered phones, (phones * STATES,)."""
     return (FIRST_CLASS + STATES * phones[:, None] + np.arange(STATES)).ravel()
 
 
 @dataclass(frozen=True)
-class Script:
-    tokens: Sequence[Token]
+class StateChain:
+    tokens: Sequence[WrittenToken]
     classes: Array  # (states,)
     starts: Array  # (words + 1,): each word's first state. Its last is its pause
     owners: Array  # (words,): each word's token
     breaks: Array  # (words,): WORD, CLAUSE or SENTENCE
 
     @classmethod
-    def of(cls, tokens: Sequence[Token], numbers: Mapping[str, int]) -> "Script":
+    def of(cls, tokens: Sequence[WrittenToken], numbers: Mapping[str, int]) -> "StateChain":
         """A token that could not be read becomes a word that no sound matches."""
         classes, owners, breaks = [], [], []
         for index, token in enumerate(tokens):
-            own = [phone_classes(np.array([numbers[phone] for phone in word.phones])) for word in token.words]
-            own = own or [np.array([UNREADABLE])]
-            classes += [np.append(states, PAUSE) for states in own]
-            owners += [index] * len(own)
+            by_word = [phone_classes(np.array([numbers[phone] for phone in word.phones])) for word in token.words]
+            by_word = by_word or [np.array([UNREADABLE])]
+            classes += [np.append(states, PAUSE) for states in by_word]
+            owners += [index] * len(by_word)
             is_clause = not token.text.strip()[-1].isalnum() and bool(token.words and token.words[-1].punctuation)
-            breaks += [WORD] * (len(own) - 1) + [SENTENCE if token.ends_sentence else CLAUSE if is_clause else WORD]
+            breaks += [WORD] * (len(by_word) - 1) + [SENTENCE if token.ends_sentence else CLAUSE if is_clause else WORD]
         starts = np.cumsum([0, *map(len, classes)])
         return cls(tokens, np.concatenate(classes).astype(np.int32), starts, np.array(owners), np.array(breaks))
 
@@ -53,11 +53,11 @@ class Script:
 
     @cached_property
     def phones(self) -> Array:
-        """Their numbers."""
+        """The number of each phone."""
         return ((self.classes[self.phone_starts] - FIRST_CLASS) // STATES).astype(np.uint32)
 
     def states_of(self, word: int) -> Array:
-        """Their classes."""
+        """The classes of a word's states."""
         return self.classes[self.starts[word] : self.starts[word + 1]]
 
     def word_of(self, states: Array) -> Array:

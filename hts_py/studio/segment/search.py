@@ -33,10 +33,10 @@ def best_path(
             for j in range(starts[w + 1] - 2, starts[w + 1]):
                 if before[j + 1] - leave[w] > off:
                     off, left_from[t] = before[j + 1] - leave[w], j
-        own, move = scores[t], moves[t]
+        frame_scores, move = scores[t], moves[t]
         for j in range(states):
             move[j] = before[j] > before[j + 1]
-            now[j + 1] = max(before[j], before[j + 1]) + own[classes[j]]
+            now[j + 1] = max(before[j], before[j + 1]) + frame_scores[classes[j]]
         for w in range(words):
             j = starts[w]
             best, how = before[j + 1], _STAY
@@ -46,7 +46,7 @@ def best_path(
                 best, how = before[j - 1], _OVER_PAUSE
             if off - enter[w] > best:
                 best, how = off - enter[w], _JUMP
-            now[j + 1], move[j] = best + own[classes[j]], how
+            now[j + 1], move[j] = best + frame_scores[classes[j]], how
         off += filler[t]
         before, now = now, before
     path = np.empty(frames, np.int64)
@@ -91,11 +91,11 @@ def pass_through(scores: Array, arrivals: Array, classes: Array, starts: Array) 
     exits = np.full(len(arrivals), _IMPOSSIBLE)
     states = np.full(len(classes), _IMPOSSIBLE)
     for t in range(len(scores)):
-        own = scores[t]
+        frame_scores = scores[t]
         for w in range(len(starts) - 1):
             first, pause = starts[w], starts[w + 1] - 1
             for j in range(pause, first, -1):
-                states[j] = max(states[j], states[j - 1]) + own[classes[j]]
-            states[first] = max(states[first], arrivals[t]) + own[classes[first]]
+                states[j] = max(states[j], states[j - 1]) + frame_scores[classes[j]]
+            states[first] = max(states[first], arrivals[t]) + frame_scores[classes[first]]
             exits[t + 1] = max(exits[t + 1], states[pause], states[pause - 1])
     return exits

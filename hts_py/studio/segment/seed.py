@@ -4,20 +4,19 @@ A phone of another language starts as the English one that is most like it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from hts_py.dsp.framing import FULL_SCALE
 from hts_py.studio.prompts import english_prompts
-from hts_py.studio.segment.models import Gaussians, narrow
+from hts_py.studio.segment.models import SharedGaussians, narrow
 from hts_py.studio.segment.script import FIRST_CLASS, PAUSE, STATES, phone_classes
 from hts_py.studio.segment.sound import FRAMES, analyse
-from hts_py.text.any_language.base import GeneralFrontEnd
-from hts_py.text.english.front_end import EnglishFrontEnd
 from hts_py.text.english.phones import PHONES, to_ipa
+from hts_py.text.front_end import FrontEnd
 from hts_py.text.ipa.sounds import phone_distance, sounds
-from hts_py.text.words import WordFrontEnd
 from hts_py.types import Array
 from hts_py.voice import BUILTIN_BASE
 from hts_py.voice.loading import load_trained_voice
@@ -25,7 +24,6 @@ from hts_py.voice.loading import load_trained_voice
 _SENTENCES = 30
 _SPEEDS = (0.8, 0.88, 0.96, 1.04)  # played at these, the voice has the formants of larger and smaller people
 _ENGLISH = sorted(PHONES)
-_JAPANESE_IPA = {"N": "n", "cl": "t", "ch": "tʃ", "sh": "ʃ", "j": "dʒ", "y": "j", "r": "ɾ", "I": "ç", "U": "ɸ"}
 
 
 def _classes_of(phone: str) -> Array:
@@ -33,13 +31,13 @@ def _classes_of(phone: str) -> Array:
 
 
 @cache
-def _english() -> Gaussians:
-    voice, samples, classes = load_trained_voice(BUILTIN_BASE), [], []
+def _english() -> SharedGaussians:
+    voice, samples, classes = replace(load_trained_voice(BUILTIN_BASE), networks=()), [], []
     for labels in voice.read("\n\n".join(english_prompts()[:_SENTENCES])):
         durations = voice.durations(labels)
         samples.append(voice.render(labels, durations) * FULL_SCALE)
         thirds = np.linspace(0.5, STATES - 0.5, durations.shape[1]).astype(int)
-        classes += [np.repeat(_classes_of(p)[thirds], own) for p, own in zip(labels.phones, durations, strict=True)]
+        classes.append(np.repeat([_classes_of(phone)[thirds] for phone in labels.phones], durations.ravel()))
     speech, spoken, rows, owners = np.concatenate(samples), np.concatenate(classes), [], []
     for speed in _SPEEDS:
         sound = analyse([(speech, round(voice.grid.sample_rate * speed))])
@@ -47,23 +45,23 @@ def _english() -> Gaussians:
         rows.append(narrow(sound, frames))
         owners.append(spoken[((frames + 0.5) * speed / FRAMES / voice.grid.seconds).astype(int)])
     size = rows[0].shape[1]
-    guide = Gaussians(np.zeros((FIRST_CLASS + STATES * len(_ENGLISH), size)), np.eye(size) * 4)
-    return Gaussians.fit(np.concatenate(rows), np.concatenate(owners), guide)
+    guide = SharedGaussians(np.zeros((FIRST_CLASS + STATES * len(_ENGLISH), size)), np.eye(size) * 4)
+    return SharedGaussians.fit(np.concatenate(rows), np.concatenate(owners), guide)
 
 
-def _stand_in(phone: str, front_end: WordFrontEnd) -> str | None:
+def _stand_in(phone: str, front_end: FrontEnd) -> str | None:
     """The English phone that is most like this one, if its name says anything of its sound."""
-    if isinstance(front_end, EnglishFrontEnd):
-        return phone
-    ipa = front_end.ipa(phone) if isinstance(front_end, GeneralFrontEnd) else _JAPANESE_IPA.get(phone, phone)
-    return (
-        min(_ENGLISH, key=lambda own: (to_ipa(own) != ipa, phone_distance(ipa, to_ipa(own)))) if sounds(ipa) else None
-    )
+    if not sounds(ipa := front_end.ipa(phone)):
+        return None
+    return min(_ENGLISH, key=lambda english: (to_ipa(english) != ipa, phone_distance(ipa, to_ipa(english))))
 
 
-def seed(phones: Sequence[str], front_end: WordFrontEnd) -> Gaussians:
-    """With classes in the order of `phones`. One that has no stand-in starts as the average of all speech."""
+def seed(phones: Sequence[str], front_end: FrontEnd) -> SharedGaussians:
+    """The first classifier, from the shipped voice's speech. Its classes are in the order of `phones`.
+
+    A phone with no English stand-in starts as the average of all speech.
+    """
     english = _english()
     stand_ins = (_stand_in(phone, front_end) for phone in phones)
-    means = [english.means[_classes_of(own)] if own else 0 * english.means[:STATES] for own in stand_ins]
-    return Gaussians(np.concatenate([english.means[:FIRST_CLASS], *means]), english.precision)
+    means = [english.means[_classes_of(phone)] if phone else 0 * english.means[:STATES] for phone in stand_ins]
+    return SharedGaussians(np.concatenate([english.means[:FIRST_CLASS], *means]), english.precision)

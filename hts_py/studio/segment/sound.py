@@ -22,7 +22,7 @@ _NEARBY = 12  # seconds on each side, over which levels and the mean spectrum ar
 
 
 @dataclass(frozen=True)
-class Sound:
+class CoarseFeatures:
     cepstra: Array  # (frames, CEPSTRA), with about zero mean and unit variance in speech
     height: Array  # (frames,): the level of the vowels' band, from 0 for the room to 1 for a loud vowel
     level: Array  # (frames,): the same for all bands, so that a hiss counts too
@@ -38,7 +38,7 @@ class Sound:
 
 @cache
 def _series(reach: int, terms: int) -> Array:
-    """(terms, 2 * reach + 1), weighted toward the centre."""
+    """The basis of a cosine series over frames, (terms, 2 * reach + 1), weighted toward the centre."""
     basis = dct(np.eye(2 * reach + 1), axis=0)[:terms] * np.hanning(2 * reach + 3)[1:-1]
     return (basis / np.linalg.norm(basis, axis=1, keepdims=True) / np.sqrt(reach)).astype(np.float32)
 
@@ -77,18 +77,18 @@ def _log_bands(blocks: Iterable[tuple[Array, int]]) -> Array:
 def _height(level: Array) -> Array:
     seconds = np.arange(0, len(level) + FRAMES, FRAMES)
     nearby = (level[max(at - _NEARBY * FRAMES, 0) : at + _NEARBY * FRAMES] for at in seconds)
-    floor, peak = np.transpose([np.percentile(own, [5, 95]) for own in nearby])
+    floor, peak = np.transpose([np.percentile(levels, [5, 95]) for levels in nearby])
     peak = np.maximum(peak, np.percentile(peak, 90) - _WIDEST_SWING)  # a long silence has no vowels to go by
     floor = np.clip(floor, peak - _DEEPEST_FLOOR, peak - _DEEPEST_FLOOR / 4)
-    floor, peak = (np.interp(np.arange(len(level)), seconds, own) for own in (floor, peak))
+    floor, peak = (np.interp(np.arange(len(level)), seconds, levels) for levels in (floor, peak))
     return ((level - floor) / (peak - floor)).astype(np.float32)
 
 
-def analyse(blocks: Iterable[tuple[Array, int]]) -> Sound:
-    """From consecutive blocks of samples at 16-bit scale, each with the rate."""
+def analyse(blocks: Iterable[tuple[Array, int]]) -> CoarseFeatures:
+    """The features of a recording, given as consecutive blocks of samples at 16-bit scale, each with the rate."""
     bands = _log_bands(blocks)
     if not len(bands):
-        return Sound(np.zeros((0, CEPSTRA), np.float32), bands[:, 0], bands[:, 0])
+        return CoarseFeatures(np.zeros((0, CEPSTRA), np.float32), bands[:, 0], bands[:, 0])
     power = uniform_filter1d(np.exp(bands), 3, axis=0).clip(1e-3)
     height, level = _height(np.log(power[:, _VOWEL_BANDS].sum(axis=1))), _height(np.log(power.sum(axis=1)))
     del power
@@ -98,4 +98,4 @@ def analyse(blocks: Iterable[tuple[Array, int]]) -> Sound:
     # Under this floor all rooms sound alike, and so does digital silence.
     cepstra = dct(np.logaddexp(bands, np.float32(-_BAND_FLOOR), out=bands), norm="ortho")[:, :CEPSTRA]
     spread = np.sqrt((weight * cepstra**2).sum(axis=0, dtype=np.float64) / weight.sum()) + 1e-3
-    return Sound((cepstra / spread).astype(np.float32), height, level)
+    return CoarseFeatures((cepstra / spread).astype(np.float32), height, level)

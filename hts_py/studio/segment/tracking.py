@@ -6,24 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
-from hts_py.studio.segment.scoring import LOUD, Scorer
-from hts_py.studio.segment.script import FIRST_CLASS, PAUSE, STATES, Script, phone_classes
+from hts_py.studio.segment.scoring import LOUD, FrameScorer
+from hts_py.studio.segment.script import FIRST_CLASS, PAUSE, STATES, StateChain, phone_classes
 from hts_py.studio.segment.search import OFF_TEXT, best_match, best_path
-from hts_py.studio.segment.sound import FRAMES, Sound
+from hts_py.studio.segment.sound import FRAMES, CoarseFeatures
 from hts_py.types import Array
 
 _WINDOW, _LOOK_AHEAD = 25 * FRAMES, 5 * FRAMES
 _BEHIND, _AHEAD = 600, 2000  # states that are searched around the reader's place
 _JUMP_COSTS = np.array([9.0, 7.0, 4.0], np.float32)  # to leave or join the text, by the break there
-_USUAL_HANDICAP = 0.62
+_USUAL_PENALTY = 0.62
 _PHONE_COST = 1.5  # in listening for phones without the text
 _LEAST_LOST, _PROBE = 80, 8 * FRAMES  # loud frames that are worth a search of the whole text; frames in one search
 _SURE_STATES = 60  # about five words
 
 
 @dataclass(frozen=True)
-class Alignment:
-    script: Script
+class TextAlignment:
+    script: StateChain
     path: Array  # (frames,): the script's state, or OFF_TEXT
     loss: Array  # (frames,): how much worse that state scores than the best
 
@@ -39,12 +39,12 @@ class Alignment:
 
     @cached_property
     def sure_runs(self) -> Array:
-        """Those that are too long to be chance."""
+        """The runs that are too long to be chance."""
         return self.runs[self.path[self.runs[:, 1] - 1] - self.path[self.runs[:, 0]] >= _SURE_STATES]
 
     @cached_property
     def sure(self) -> Array:
-        """(frames,): whether each is in one of those."""
+        """(frames,): whether each frame is in a sure run."""
         sure = np.zeros(len(self.path), bool)
         for start, end in self.sure_runs:
             sure[start:end] = True
@@ -61,7 +61,7 @@ class Alignment:
 
     @property
     def classes(self) -> Array:
-        """(frames,), meaningless off the text."""
+        """The class of each frame's state, (frames,). It means nothing for a frame that is not in the text."""
         return self.script.classes[self.path]
 
 
@@ -75,7 +75,7 @@ def free_path(scores: Array, cost: float = _PHONE_COST) -> Array:
     return np.where(path == OFF_TEXT, PAUSE, classes[path])
 
 
-def _locate(scores: Array, script: Script) -> int:
+def _locate(scores: Array, script: StateChain) -> int:
     """The state at which the text is most like the end of these frames."""
     classes = free_path(scores)
     spoken = np.flatnonzero(classes != PAUSE)
@@ -93,17 +93,20 @@ def _locate(scores: Array, script: Script) -> int:
     return int(script.phone_starts[best_match(gains.astype(np.float32), script.phones, 1.2)[1]])
 
 
-def _decode(scores: Array, handicap: float, script: Script, places: Sequence[int], resume: int) -> Alignment:
-    """Among the words around `places`, which are states."""
+def _decode(
+    scores: Array, insertion_penalty: float, script: StateChain, places: Sequence[int], resume: int
+) -> TextAlignment:
+    """The best alignment of these frames with the words around `places`, which are states of the text."""
     spans = [script.word_of(np.clip([at - _BEHIND, at + _AHEAD], 0, len(script.classes) - 1)) for at in places]
     words = np.unique(np.concatenate([np.arange(first, last + 1) for first, last in spans]))
     sizes = script.starts[words + 1] - script.starts[words]
     starts = np.append(0, sizes.cumsum())
     states = np.arange(starts[-1]) + np.repeat(script.starts[words] - starts[:-1], sizes)
-    costs = _JUMP_COSTS * np.float32(max(handicap / _USUAL_HANDICAP, 1) ** 2)  # a poor model is sooner misled
+    # A poor model is sooner misled, so its jumps cost more.
+    costs = _JUMP_COSTS * np.float32(max(insertion_penalty / _USUAL_PENALTY, 1) ** 2)
     path = best_path(
         scores,
-        np.maximum(scores[:, PAUSE], np.float32(-handicap)),
+        np.maximum(scores[:, PAUSE], np.float32(-insertion_penalty)),
         script.classes[states],
         starts,
         np.diff(words, prepend=-2) == 1,
@@ -112,27 +115,29 @@ def _decode(scores: Array, handicap: float, script: Script, places: Sequence[int
         OFF_TEXT if resume == OFF_TEXT else int(np.searchsorted(states, resume)),
     )
     path = np.where(path == OFF_TEXT, OFF_TEXT, states[path])
-    return Alignment(script, path, -scores[np.arange(len(path)), np.where(path < 0, PAUSE, script.classes[path])])
+    return TextAlignment(script, path, -scores[np.arange(len(path)), np.where(path < 0, PAUSE, script.classes[path])])
 
 
-def _lost(alignment: Alignment, loud: Array) -> Iterator[slice]:
+def _lost(alignment: TextAlignment, loud: Array) -> Iterator[slice]:
     for start, end in np.flatnonzero(np.diff(~alignment.sure, prepend=False, append=False)).reshape(-1, 2):
         edges = np.linspace(start, end, -(-(end - start) // _PROBE) + 1).astype(int)
         yield from (part for part in map(slice, edges, edges[1:]) if loud[part].sum() >= _LEAST_LOST)
 
 
-def track(scorer: Scorer, handicap: float, sound: Sound, script: Script, start: int, end: int) -> Alignment:
-    """Align the frames from `start` to `end`. Speech is taken to be off the text where it loses over `handicap`."""
+def track(
+    scorer: FrameScorer, insertion_penalty: float, sound: CoarseFeatures, script: StateChain, start: int, end: int
+) -> TextAlignment:
+    """Align the frames from `start` to `end`. Speech that loses over `insertion_penalty` is not in the text."""
     path, loss = np.full(end - start, OFF_TEXT), np.zeros(end - start, np.float32)
     place, resume = 0, OFF_TEXT
     for first in range(start, end, _WINDOW):
         last = min(first + _WINDOW + _LOOK_AHEAD, end)
-        scores, places = scorer(sound, first, last), [place, *[resume] * (resume != OFF_TEXT)]
-        found = _decode(scores, handicap, script, places, resume)
+        scores, places = scorer(sound, first, last), [place] if resume == OFF_TEXT else [place, resume]
+        found = _decode(scores, insertion_penalty, script, places, resume)
         elsewhere = [_locate(scores[part], script) for part in _lost(found, sound.height[first:last] > LOUD)]
         if elsewhere:
-            found = _decode(scores, handicap, script, places + elsewhere, resume)
-        kept, own = slice(first - start, first - start + _WINDOW), found.path[:_WINDOW]
-        path[kept], loss[kept], resume = own, found.loss[:_WINDOW], int(own[-1])
-        place = int(np.append(place, own[found.sure[:_WINDOW]])[-1])
-    return Alignment(script, path, loss)
+            found = _decode(scores, insertion_penalty, script, places + elsewhere, resume)
+        kept, states = slice(first - start, first - start + _WINDOW), found.path[:_WINDOW]
+        path[kept], loss[kept], resume = states, found.loss[:_WINDOW], int(states[-1])
+        place = int(np.append(place, states[found.sure[:_WINDOW]])[-1])
+    return TextAlignment(script, path, loss)
