@@ -14,7 +14,7 @@ import numpy as np
 from hts_py.adaptation.observed import Observed
 from hts_py.adaptation.regression import regression_classes
 from hts_py.adaptation.streams import Priors, estimate_change, with_fitted_variances, with_moments
-from hts_py.hmm.extensions.frames import Frames
+from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.training.alignment import Alignment
@@ -29,13 +29,17 @@ _SHORTEST_STATE = 0.5  # frames
 
 
 @dataclass(frozen=True)
-class Method:
+class AdaptationMethod:
     transform: str = "csmaplr"
     map: bool = True
     doubt: float = 1.0  # of the recordings: this many of their frames count as one
 
     def priors(self, name: str) -> Priors:
-        """Chosen on development sentences. With these fixed, the amount of speech decides how far each class moves."""
+        """How far the base is trusted for the stream `name`.
+
+        The numbers were chosen on development sentences. With them fixed, the amount of speech decides how far each
+        class moves.
+        """
         # A constrained transform also matches the spread of the recordings, which for F0 and durations is mostly
         # what no context predicts. It made held-out durations 10 to 29% too long.
         of_means = self.transform.removeprefix("c")
@@ -49,25 +53,29 @@ class Method:
         return replace(priors, transform=priors.transform * self.doubt, leaf=leaf, node=priors.node * self.doubt)
 
 
-def generated(tied: TiedStream, frames: Frames) -> Array:
+def generated(tied: TiedStream, frames: StreamFrames) -> Array:
     """The stream's trajectory (frames, size) through the leaves of `frames`."""
     mean, precision = tied.by_window()
     weights = precision[frames.leaves] * frames.mask[:, :, None]
     return NormalEquations.build(mean[frames.leaves], weights, frames.windows).solve()
 
 
-def as_plain_hmm(tied: TiedStream, frames: Frames) -> TiedStream:
-    """Each leaf that `frames` reach gets the mean of what is generated in it."""
+def as_plain_hmm(tied: TiedStream, frames: StreamFrames) -> TiedStream:
+    """The stream, with each leaf's mean replaced by the mean of the trajectory generated in that leaf."""
     mean, precision = tied.by_window()
-    own = Observed.of_frames(replace(frames, static=generated(tied, frames)))
-    counts = own.counts(len(mean))[:, :, None]
-    return with_moments(tied, np.where(counts > 0, own.sums(len(mean)) / np.maximum(counts, 1), mean), precision)
+    trajectory = Observed.of_frames(replace(frames, static=generated(tied, frames)))
+    counts = trajectory.counts(len(mean))[:, :, None]
+    return with_moments(tied, np.where(counts > 0, trajectory.sums(len(mean)) / np.maximum(counts, 1), mean), precision)
 
 
 def adapt_stream(
     tied: TiedStream, observed: Observed, priors: Priors, plain: TiedStream | None = None, classes: Array | None = None
 ) -> TiedStream:
-    """`tied`, moved to the speaker of `observed`. If it is no plain HMM, `plain` stands in for it in the estimates."""
+    """Move `tied` to the speaker of `observed`.
+
+    If `tied` was trained as a trajectory model, pass its `as_plain_hmm` as `plain`. The change is then estimated on
+    that and applied to `tied`.
+    """
     if not len(observed):
         return tied
     fitted = with_fitted_variances(plain or tied, observed, about_mean=True)
@@ -82,7 +90,7 @@ class Adapter:
 
     @cached_property
     def _classes(self) -> Array:
-        return regression_classes(self.base.streams[SPECTRUM], Method().priors(SPECTRUM).depth)
+        return regression_classes(self.base.streams[SPECTRUM], AdaptationMethod().priors(SPECTRUM).depth)
 
     def _observed(self, tied: TiedStream, alignment: Alignment) -> Observed:
         observed = Observed.of(tied.stream, tied.forest.leaves(self.answers.to_questions), alignment)
@@ -91,9 +99,9 @@ class Adapter:
 
     def _spectrum(self, alignment: Alignment, priors: Priors, *, plain: bool) -> TiedStream:
         tied = self.base.streams[SPECTRUM]
-        frames = Frames.of(tied, self.answers.to_questions, alignment)
+        frames = StreamFrames.of(tied, self.answers.to_questions, alignment)
         stand_in, observed = as_plain_hmm(tied, frames), Observed.of_frames(frames)
-        classes = self._classes >> (Method().priors(SPECTRUM).depth - priors.depth)
+        classes = self._classes >> (AdaptationMethod().priors(SPECTRUM).depth - priors.depth)
         if plain:
             return with_fitted_variances(adapt_stream(stand_in, observed, priors, classes=classes), observed)
         return adapt_stream(tied, observed, priors, stand_in, classes)
@@ -104,7 +112,7 @@ class Adapter:
         return with_moments(adapted, np.maximum(mean, _SHORTEST_STATE), precision)
 
     def for_alignment(self, alignment: Alignment) -> AcousticModel:
-        """Plain HSMMs, roughly adapted."""
+        """Roughly adapted HSMMs, which are good enough to align the speaker's recordings."""
         pitch, single = self._observed(self.base.streams[LOG_F0], alignment), replace(_ALIGNING, depth=0)
         streams = {
             SPECTRUM: self._spectrum(alignment, _ALIGNING, plain=True),
@@ -128,10 +136,10 @@ class Adapter:
     def expected_spectra(self, alignment: Alignment, *, adapted: bool) -> list[Array]:
         """For each utterance, the mel-cepstra that the base generates, as it is or roughly `adapted`."""
         tied = self._spectrum(alignment, _ALIGNING, plain=False) if adapted else self.base.streams[SPECTRUM]
-        joined = generated(tied, Frames.of(tied, self.answers.to_questions, alignment))
+        joined = generated(tied, StreamFrames.of(tied, self.answers.to_questions, alignment))
         return np.split(joined, np.cumsum([boundaries[-1] for boundaries in alignment.boundaries])[:-1])
 
-    def for_speaking(self, alignment: Alignment, method: Method) -> AcousticModel:
+    def for_speaking(self, alignment: Alignment, method: AdaptationMethod) -> AcousticModel:
         """The base with its spectrum, log F0 and durations adapted. Which states are voiced stays as it was."""
         if not alignment.boundaries:
             return self.base

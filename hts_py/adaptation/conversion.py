@@ -24,6 +24,13 @@ def converted_spectra(spectra: Array, source: Analysis, target: Analysis) -> Arr
     return cepstra @ (basis @ cepstral_projection(target.order + 1, _BINS, target.grid.alpha))
 
 
+def conversion_matrix(source: Analysis, target: Analysis) -> Array | None:
+    """Mel-cepstra of `source` times this are those of `target`. None if they are the same already."""
+    if (source.grid, source.order) == (target.grid, target.order):
+        return None
+    return converted_spectra(np.eye(source.order + 1), source, target)
+
+
 def converted(tied: TiedStream, source: Analysis, target: Analysis) -> TiedStream:
     """The stream of plain diagonal Gaussians that is nearest to `tied`, in the mel-cepstra of `target`."""
     tied, size = tied.single_diagonal(), target.order + 1

@@ -11,7 +11,7 @@ from hts_py.types import Array
 
 
 def _levels(children: Array, roots: Array, nodes: int) -> list[tuple[Array, Array]]:
-    """From the top down, the places at each depth and their parents'. A root's parent is the last place, -1."""
+    """For each depth from the top, the indices of its nodes and leaves and of their parents. A root's is -1."""
     levels = [(roots, np.full(len(roots), -1))]
     while len(inner := np.unique(levels[-1][0][levels[-1][0] < nodes])):
         levels.append((children[inner].ravel(), np.repeat(inner, 2)))

@@ -23,21 +23,21 @@ _RIDGE = 10.0  # rows; only so that a class with few distinct leaves has one sol
 
 
 @dataclass(frozen=True)
-class Kind:
+class TransformKind:
     constrained: bool
     structural: bool
 
 
 KINDS = {
-    "mllr": Kind(constrained=False, structural=False),
-    "cmllr": Kind(constrained=True, structural=False),
-    "smaplr": Kind(constrained=False, structural=True),
-    "csmaplr": Kind(constrained=True, structural=True),
+    "mllr": TransformKind(constrained=False, structural=False),
+    "cmllr": TransformKind(constrained=True, structural=False),
+    "smaplr": TransformKind(constrained=False, structural=True),
+    "csmaplr": TransformKind(constrained=True, structural=True),
 }
 
 
 def _halves(points: Array) -> Array:
-    """Which side each point is on, by two means that start apart along the direction of most spread."""
+    """Split the points in two by k-means, starting along their principal axis. Returns each point's side."""
     centred = points - points.mean(axis=0)
     side = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1] > 0
     for _ in range(_SPLIT_ROUNDS):
@@ -66,9 +66,9 @@ def _pooled(finest: Equations, nodes: int) -> Equations:
 
 
 def class_transforms(
-    tied: TiedStream, observed: Observed, classes: Array, depth: int, kind: Kind, prior_rows: float
+    tied: TiedStream, observed: Observed, classes: Array, depth: int, kind: TransformKind, prior_rows: float
 ) -> Array:
-    """For each class, what takes the model's means to the speaker's: (2 ** depth, size, size + 1).
+    """Each class's transform from the model's means to the speaker's, as (2 ** depth, size, size + 1).
 
     The root's parent is a plain shift, so even one short take moves the model to its speaker's average.
     """

@@ -27,7 +27,7 @@ _MASKED, _CLEAR = 3 * _DECIBEL, 9 * _DECIBEL  # over the room
 
 @cache
 def _basis(size: int) -> tuple[Array, Array]:
-    """From mel-cepstra to log power (size, bins), and back."""
+    """The matrix from mel-cepstra to log power, (size, bins), and its pseudo-inverse."""
     forth = 2 * np.cos(np.outer(np.arange(size), (np.arange(_BINS) + 0.5) * np.pi / _BINS))
     return forth, np.linalg.pinv(forth)
 
@@ -41,13 +41,13 @@ def _earlier(power: Array, frames: int) -> Array:
 
 
 def _smooth(power: Array) -> Array:
-    """Over a few frames and bands, since noise flickers from one to the next."""
+    """Average over a few frames and bands, since noise flickers from one to the next."""
     return np.maximum(uniform_filter(power, (3, 5), mode="nearest"), 1e-30)
 
 
 @dataclass(frozen=True)
 class Room:
-    """Both are what the room has beyond a studio's."""
+    """The noise and echo of a recording room, less the little that a studio has too."""
 
     noise: Array  # (bins,) power
     echo: float  # the share of a frame's power that still sounds `delay` frames later
@@ -55,9 +55,12 @@ class Room:
     speech_to_noise_db: float  # for the log
 
     @classmethod
-    def of(cls, takes: Sequence[Array], silent: Sequence[Array], frame_seconds: float) -> "Room":
-        """From each take's mel-cepstra (frames, size), and which of its frames are silence."""
-        powers, delay = [np.exp(_log_power(take)) for take in takes], max(round(_ECHO_SECONDS / frame_seconds), 1)
+    def of(cls, spectra: Sequence[Array], silent: Sequence[Array], frame_seconds: float) -> "Room":
+        """Measure the room from each recording's mel-cepstra (frames, size) and a mask of its silent frames."""
+        powers, delay = (
+            [np.exp(_log_power(spectrum)) for spectrum in spectra],
+            max(round(_ECHO_SECONDS / frame_seconds), 1),
+        )
         every, quiet = np.vstack(powers), np.concatenate(silent)
         if quiet.all() or not quiet.any():
             return cls(np.zeros(_BINS), 0.0, delay, np.inf)
@@ -87,37 +90,42 @@ class Room:
 
     @property
     def doubt(self) -> float:
-        """How many frames are worth one of a studio's. Echo smears each sound into the next, and removal is rough."""
+        """How many of this room's frames are as informative as one from a studio.
+
+        Echo smears each sound into the next, and its removal is only approximate.
+        """
         return 1 + _DOUBT_OF_ECHO * self.echo
 
-    def _subtracted(self, take: Array) -> tuple[Array, Array, Array]:
-        """The log power (frames, bins) as it is and less the room's, and how far the second can be trusted."""
-        heard = _log_power(take)
+    def _subtracted(self, spectrum: Array) -> tuple[Array, Array, Array]:
+        """Three arrays (frames, bins): the log power, the same less the room's, and the trust in that, from 0 to 1."""
+        heard = _log_power(spectrum)
         power = np.exp(heard)
         smooth = _smooth(power)
         share = np.maximum((self.noise + self.echo * _earlier(smooth, self.delay)) / smooth, 1e-30)
         trust = np.clip((-np.log(share) - _MASKED) / (_CLEAR - _MASKED), 0, 1)
         return heard, heard + np.log1p(-np.minimum(share, np.exp(-_MASKED))), trust
 
-    def remove(self, takes: Sequence[Array], expected: Sequence[Array]) -> list[Array]:
+    def remove(self, spectra: Sequence[Array], expected: Sequence[Array]) -> list[Array]:
         """Each take's mel-cepstra without the room. `expected` holds the model's, for the same frames."""
         errors, weights = np.zeros(_BINS), np.zeros(_BINS)
-        for take, guess in zip(takes, expected, strict=True):
-            _, clean, trust = self._subtracted(take)
+        for spectrum, guess in zip(spectra, expected, strict=True):
+            _, clean, trust = self._subtracted(spectrum)
             errors += (trust * (clean - _log_power(guess))).sum(axis=0)
             weights += trust.sum(axis=0)
         # The model may not have the speaker's level and colour yet. A band that is seldom clear takes the level alone.
         seldom = 0.02 * weights.max() + 1e-9
         colour = (errors + seldom * errors.sum() / (weights.sum() + 1e-9)) / (weights + seldom)
         cleaned = []
-        for take, guess in zip(takes, expected, strict=True):
-            _, clean, trust = self._subtracted(take)
+        for spectrum, guess in zip(spectra, expected, strict=True):
+            _, clean, trust = self._subtracted(spectrum)
             filled = trust * clean + (1 - trust) * np.minimum(_log_power(guess) + colour, clean)
-            cleaned.append(filled @ _basis(take.shape[1])[1])
+            cleaned.append(filled @ _basis(spectrum.shape[1])[1])
         return cleaned
 
-    def widened(self, takes: Sequence[Array]) -> list[Array]:
-        """Mel-cepstra that are further from the speech's average, by as much as the echo drew them toward it."""
-        centre = np.vstack([take[take[:, 0] >= np.percentile(take[:, 0], 40)] for take in takes]).mean(axis=0)
+    def widened(self, spectra: Sequence[Array]) -> list[Array]:
+        """Move the mel-cepstra away from the average of the speech, to undo the flattening that echo causes."""
+        centre = np.vstack(
+            [spectrum[spectrum[:, 0] >= np.percentile(spectrum[:, 0], 40)] for spectrum in spectra]
+        ).mean(axis=0)
         factor = min(1 + _FLATTENING_OF_ECHO * self.echo, _MOST_WIDENING)
-        return [centre + factor * (take - centre) for take in takes]
+        return [centre + factor * (spectrum - centre) for spectrum in spectra]

@@ -36,7 +36,7 @@ SpeakerTransforms = dict[str, Array]  # by stream name, (size, size + 1)
 
 @dataclass(frozen=True)
 class Normalised(Sequence[Features]):
-    """Every utterance's features, behind its speaker's transforms."""
+    """Every utterance's features, after its speaker's transforms have been applied."""
 
     recorded: Sequence[Features]
     speakers: Array  # each utterance's number in `transforms`
@@ -46,8 +46,11 @@ class Normalised(Sequence[Features]):
         return len(self.recorded)
 
     def __getitem__(self, index: Any) -> Any:
-        features, own = self.recorded[index], self.transforms[self.speakers[index]]
-        return {**features, **{name: features[name] @ moved[:, :-1].T + moved[:, -1] for name, moved in own.items()}}
+        features, by_stream = self.recorded[index], self.transforms[self.speakers[index]]
+        return {
+            **features,
+            **{name: features[name] @ moved[:, :-1].T + moved[:, -1] for name, moved in by_stream.items()},
+        }
 
 
 def feature_transform(
@@ -64,9 +67,9 @@ def feature_transform(
 
 
 def tempo(gaussians: Gaussians, observed: Observed) -> float:
-    """How many times as long as the model's the speaker's states are: the constrained transform with one number."""
-    durations, own = observed.values[:, 0], gaussians.take(observed.leaves)
-    squared, plain = np.sum(durations**2 / own.variance), np.sum(durations * own.mean / own.variance)
+    """The factor by which the speaker's states are longer than the model's, by maximum likelihood."""
+    durations, by_row = observed.values[:, 0], gaussians.take(observed.leaves)
+    squared, plain = np.sum(durations**2 / by_row.variance), np.sum(durations * by_row.mean / by_row.variance)
     return float(2 * squared / (plain + np.sqrt(plain**2 + 4 * squared * durations.size)))
 
 
@@ -105,10 +108,10 @@ class SpeakerAdaptiveTrainer(Trainer):
 
     def _sample_of(self, speaker: int) -> tuple[Alignment, Tying, SpeakerTransforms]:
         """Some of the speaker's utterances as they were recorded, their Gaussians, and the transforms so far."""
-        whole, own = self.alignment, np.flatnonzero(self._utterance_speakers == speaker).tolist()
-        own = own[:: 1 + sum(int(whole.boundaries[place][-1]) for place in own) // _MOST_FRAMES]
-        tokens = np.r_[tuple(whole.tokens(slice(place, place + 1)) for place in own)]
-        utterances, boundaries = [whole.utterances[i] for i in own], [whole.boundaries[i] for i in own]
+        whole, places = self.alignment, np.flatnonzero(self._utterance_speakers == speaker).tolist()
+        places = places[:: 1 + sum(int(whole.boundaries[place][-1]) for place in places) // _MOST_FRAMES]
+        tokens = np.r_[tuple(whole.tokens(slice(place, place + 1)) for place in places)]
+        utterances, boundaries = [whole.utterances[i] for i in places], [whole.boundaries[i] for i in places]
         tying = {name: gaussians[tokens] for name, gaussians in self.tying.items()}
         alignment = Alignment(self.normalised.recorded, utterances, boundaries, whole.states)
         return alignment, tying, self.normalised.transforms[speaker]
@@ -122,7 +125,7 @@ class SpeakerAdaptiveTrainer(Trainer):
             found[number][0] if number in found else last for number, last in enumerate(self.normalised.transforms)
         ]
         self.alignment = replace(self.alignment, observations=replace(self.normalised, transforms=moved))
-        self.tempos = {speaker: own for speaker, (_, own) in found.items()}
+        self.tempos = {speaker: speaker_tempo for speaker, (_, speaker_tempo) in found.items()}
         log.info(
             "transforms of %d speakers; tempos from %.2f to %.2f",
             len(found),
@@ -135,8 +138,14 @@ class SpeakerAdaptiveTrainer(Trainer):
         The transforms may share any distortion that suits diagonal covariances, and the model would speak with it.
         """
         heard, layout = [self.normalised.transforms[speaker] for speaker in self.tempos], self.parameters.layout
-        to_mean = {name: transforms.inverse(np.array([own[name] for own in heard])).mean(axis=0) for name in heard[0]}
-        moved = [{n: transforms.chain(w, to_mean[n]) for n, w in own.items()} for own in self.normalised.transforms]
+        to_mean = {
+            name: transforms.inverse(np.array([by_stream[name] for by_stream in heard])).mean(axis=0)
+            for name in heard[0]
+        }
+        moved = [
+            {n: transforms.chain(w, to_mean[n]) for n, w in by_stream.items()}
+            for by_stream in self.normalised.transforms
+        ]
         self.alignment = replace(self.alignment, observations=replace(self.normalised, transforms=moved))
         statistics = tied_segment_statistics(layout, self.alignment, self.tying, self.map_function)
         gaussians = maximise({name: self.estimators[name] for name in to_mean}, statistics)
@@ -146,11 +155,11 @@ class SpeakerAdaptiveTrainer(Trainer):
         """For each utterance, what its transforms add to the log-likelihood."""
         totals = []
         for utterance, speaker in zip(self.alignment.utterances, self._utterance_speakers, strict=True):
-            features, own, total = self.normalised.recorded[utterance], self.normalised.transforms[speaker], 0.0
+            features, by_stream, total = self.normalised.recorded[utterance], self.normalised.transforms[speaker], 0.0
             for stream in self.parameters.layout.streams:
-                if stream.name in own:
+                if stream.name in by_stream:
                     vectors = stream.vectors(features[stream.name])
-                    total += stream.weight * vectors * np.linalg.slogdet(own[stream.name][:, :-1])[1]
+                    total += stream.weight * vectors * np.linalg.slogdet(by_stream[stream.name][:, :-1])[1]
             totals.append(total)
         return totals
 

@@ -16,7 +16,7 @@ _VARIANCE_PRIOR = 5.0  # rows; it only keeps the variances of one tiny take from
 
 @dataclass(frozen=True)
 class Priors:
-    """How much the base is trusted. Each number is the rows of speech that would count as much."""
+    """How strongly the base resists adaptation. Each weight is the number of rows of speech that would equal it."""
 
     kind: str  # of transform, from `KINDS`
     transform: float
@@ -26,7 +26,7 @@ class Priors:
 
 
 def with_moments(tied: TiedStream, mean: Array, precision: Array) -> TiedStream:
-    """The way back from `TiedStream.by_window`."""
+    """The stream with these means and precisions, which are shaped as `TiedStream.by_window` returns them."""
     shape = tied.gaussians.mean.shape
     return replace(
         tied, gaussians=replace(tied.gaussians, mean=mean.reshape(shape), variance=1 / precision.reshape(shape))
@@ -53,7 +53,10 @@ class Change:
 
 
 def with_fitted_variances(tied: TiedStream, observed: Observed, *, about_mean: bool = False) -> TiedStream:
-    """One factor on each dimension's variances, at its likeliest. `about_mean` allows for a shift of the means."""
+    """Scale each dimension's variances by the one factor that fits `observed` best.
+
+    With `about_mean`, a constant shift of the means does not count as variance.
+    """
     mean, precision = tied.by_window()
     errors = observed.errors(mean)
     if about_mean:
@@ -64,7 +67,7 @@ def with_fitted_variances(tied: TiedStream, observed: Observed, *, about_mean: b
 
 
 def estimate_change(tied: TiedStream, observed: Observed, priors: Priors, classes: Array | None = None) -> Change:
-    """`classes` are those of `regression_classes`, for a caller who has them already."""
+    """Estimate the transforms and the MAP offsets. Pass `classes` to reuse a result of `regression_classes`."""
     classes = regression_classes(tied, priors.depth) if classes is None else classes
     kind = KINDS[priors.kind]
     change = Change(

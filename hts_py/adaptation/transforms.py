@@ -31,7 +31,7 @@ def shift_by(offset: Array) -> Array:
 
 
 def inverse(transforms: Array) -> Array:
-    """Of transforms (..., size, size + 1)."""
+    """The inverse of each affine transform in an array (..., size, size + 1)."""
     matrices = np.linalg.inv(transforms[..., :-1])
     return np.concatenate([matrices, -matrices @ transforms[..., -1:]], axis=-1)
 
@@ -42,7 +42,7 @@ def chain(first: Array, second: Array) -> Array:
 
 
 def extended(values: Array, windows: Windows) -> Array:
-    """Vectors (rows, windows, size) with what multiplies b: 1 for static features, and 0 for differences."""
+    """Append to each vector (rows, windows, size) the factor of the bias b: 1 if static, and 0 if dynamic."""
     response = np.broadcast_to([[sum(window)] for window in windows], (*values.shape[:2], 1))
     return np.concatenate([values, response], axis=2)
 
@@ -59,7 +59,7 @@ class Equations:
         return Equations(self.quadratic + other.quadratic, self.linear + other.linear, self.count + other.count)
 
     def with_prior(self, precision: Array, around: Array) -> "Equations":
-        """Each row is drawn toward that of the transform `around`. `precision` is shaped like G."""
+        """The equations with a prior that draws each row toward that of `around`. `precision` is shaped like G."""
         linear = self.linear + np.einsum("...ij,...ijk->...ik", around, precision)
         return Equations(self.quadratic + precision, linear, self.count)
 
@@ -84,12 +84,12 @@ def gather(mean: Array, precision: Array, windows: Windows, observed: Observed, 
     seen, starts = np.unique(observed.leaves[order], return_index=True)
     edges = np.append(starts, len(order))
     for first in range(0, len(seen), _LEAVES_AT_ONCE):
-        leaves, own_edges = seen[first : first + _LEAVES_AT_ONCE], edges[first : first + _LEAVES_AT_ONCE + 1]
-        part, own_edges = observed.take(order[own_edges[0] : own_edges[-1]]), own_edges - own_edges[0]
+        leaves, part_edges = seen[first : first + _LEAVES_AT_ONCE], edges[first : first + _LEAVES_AT_ONCE + 1]
+        part, part_edges = observed.take(order[part_edges[0] : part_edges[-1]]), part_edges - part_edges[0]
         features = extended(part.values, windows) * part.counted[:, :, None]
-        sums, counts = (np.add.reduceat(a, own_edges[:-1], dtype=np.float64) for a in (features, part.counted))
+        sums, counts = (np.add.reduceat(a, part_edges[:-1], dtype=np.float64) for a in (features, part.counted))
         if constrained:
-            quadratic = _weighted_sum(precision[leaves], _scatter(features, own_edges))
+            quadratic = _weighted_sum(precision[leaves], _scatter(features, part_edges))
             linear = (precision[leaves] * mean[leaves]).reshape(-1, size).T @ sums.reshape(-1, size + 1)
         else:
             means = extended(mean[leaves], windows)

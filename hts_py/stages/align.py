@@ -9,7 +9,6 @@ import numpy as np
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.training.clustering import Stopping
 from hts_py.hmm.training.confidence import misfits, outliers
-from hts_py.hmm.training.embedded import Aligner, alignment_parameters, expect
 from hts_py.hmm.training.global_variance import (
     for_average_speaker,
     speaker_variances,
@@ -18,38 +17,22 @@ from hts_py.hmm.training.global_variance import (
 )
 from hts_py.hmm.trees import TiedStream
 from hts_py.problems import Problem
+from hts_py.stages.alignment import aligned
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
-from hts_py.stages.records.models import SPEAKING, load_model, save_model
+from hts_py.stages.records.models import load_model, save_model
 from hts_py.stages.records.monophones import Monophones
 from hts_py.stages.records.segmentation import (
     Segment,
     Segmentation,
     all_contexts,
-    as_alignment,
-    contexts_in_parts,
-    realigned,
 )
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
 from hts_py.types import SPECTRUM, Array
 
 log = logging.getLogger(__name__)
-
-
-def _align(
-    context: Context, model: AcousticModel | Monophones, segments: list[Segment], store: FeatureStore, band: int
-) -> list[Segment]:
-    if not segments:
-        return []
-    if isinstance(model, Monophones):
-        parameters, tying = model.for_contexts(all_contexts(segments))
-    else:
-        parts = [alignment_parameters(model, model.answer(part, context.map)) for part in contexts_in_parts(segments)]
-        parameters, tying = parts[0][0], {name: np.vstack([own[name] for _, own in parts]) for name in parts[0][1]}
-    result = expect(Aligner.of(parameters, "viterbi", band), as_alignment(segments, store), tying, context.map)
-    return realigned(segments, result.boundaries)
 
 
 def _with_global_variance(
@@ -102,17 +85,20 @@ def _mismatches(
 
 def run(context: Context) -> None:
     prepared, store = Prepared.load(context.inputs["corpus"]), FeatureStore(context.inputs["features"])
-    model, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
+    hsmm, segmentation = load_model(context.inputs["hsmm"]), Segmentation.load(context.inputs["segmentation"])
     band = context.config.model.band
-    adapted = context.inputs.get("adapted")
-    # Adaptation has aligned its training takes already, and may have taken the room out of their features since.
-    training = segmentation.training if adapted else _align(context, model, segmentation.training, store, band)
+    training = (
+        segmentation.training
+        if segmentation.is_final
+        else aligned(hsmm, segmentation.training, store, band, context.map)
+    )
     # Test utterances have had no passes in which to drift from their first segmentation.
-    judge = model if context.config.align.test_with == "own" else Monophones.load(context.inputs["monophones"])
-    test = _align(context, judge, segmentation.test, store, 8 * band)
+    judge = hsmm if context.config.align.test_with == "own" else Monophones.load(context.inputs["monophones"])
+    test = aligned(judge, segmentation.test, store, 8 * band, context.map)
     log.info("aligned %d training and %d test utterances", len(training), len(test))
-    context.problems += _mismatches(context, model.states, [*training, *test], store, prepared)
+    context.problems += _mismatches(context, hsmm.states, [*training, *test], store, prepared)
     Segmentation(training, test).save(context.folder)
-    model = load_model(adapted, SPEAKING) if adapted else model
-    save_model(context.folder, _with_global_variance(context, model, training, store, prepared))
+    save_model(
+        context.folder, _with_global_variance(context, load_model(context.inputs["model"]), training, store, prepared)
+    )
     context.facts["train_utterances"] = len(training)

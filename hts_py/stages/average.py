@@ -33,5 +33,6 @@ def run(context: Context) -> None:
         trainer.reestimate(f"clustering {number},", settings.passes)
     trainer.centre_on_speakers()
     work.save(trainer, forests)
-    store.with_modelled(context.folder, replace(trainer.normalised, recorded=store))
+    normalised = replace(trainer.normalised, recorded=store)
+    FeatureStore.write(context.folder, (normalised[index] for index in range(len(store))), store.analysis)
     context.facts["speakers"] = {str(names[number]): {"tempo": tempo} for number, tempo in trainer.tempos.items()}

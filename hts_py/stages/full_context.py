@@ -36,7 +36,7 @@ class FullContext:
         return cls(context, Monophones.load(inputs["monophones"]), Segmentation.load(inputs["segmentation"]))
 
     def trainer(self, store: FeatureStore) -> Trainer:
-        """One that starts from the monophones."""
+        """A trainer that starts from the monophones and their alignment."""
         monophones, training = self.monophones, self.segmentation.training
         phones = np.searchsorted(monophones.names, [centre_phone(label) for label in all_contexts(training)])
         return Trainer(
@@ -56,9 +56,9 @@ class FullContext:
     def untie_and_cluster(
         self, trainer: Trainer, answers: AnswerTable, stoppings: Mapping[str, Stopping], speakers: Array | None = None
     ) -> dict[str, Forest]:
-        """Every context's statistics wait on disk, and only the state whose tree is growing has them in memory."""
+        """Grow new trees. The untied statistics wait on disk, so that only one state's are in memory at a time."""
         folder = self.context.temporary()
-        forests = trainer.untie_and_cluster(answers, stoppings, partial(TableFile.create, folder), speakers)
+        forests = trainer.untie_and_cluster(answers, stoppings, partial(TableFile.write, folder), speakers)
         shutil.rmtree(folder, ignore_errors=True)
         return forests
 

@@ -41,10 +41,10 @@ def run(context: Context) -> None:
     settings = context.config.mapping
     recordings, store = Prepared.load(context.inputs["corpus"]).recordings, FeatureStore(context.inputs["features"])
     training = Segmentation.load(context.inputs["segmentation"]).training
-    analysis = replace(store.analysis, order=settings.order)
+    analysis, recorded = replace(store.analysis, order=settings.order), FeatureStore(context.inputs["recorded"])
     jobs = [(segment.utterance, recordings[segment.utterance]) for segment in training]
     fine = FeatureStore.write(
-        context.temporary(), context.map.batched(partial(_analyse, analysis, store), jobs), analysis
+        context.temporary(), context.map.batched(partial(_analyse, analysis, recorded), jobs), analysis
     )
     low, high = np.vstack([store[segment.utterance][SPECTRUM] for segment in training]), fine.arrays[SPECTRUM]
     names, numbers = np.unique([centre_phone(c) for segment in training for c in segment.contexts], return_inverse=True)

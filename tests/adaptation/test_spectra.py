@@ -55,7 +55,7 @@ def test_a_room_is_reduced_and_a_studio_has_none(builtin, takes, fault, random):
         x + 0.15 * x.std() * random.normal(size=len(x)) if fault == "noise" else fftconvolve(x, tail)[: len(x)]
         for x in samples
     ]
-    clean, heard = ([analysis.features(x)[SPECTRUM] for x in own] for own in (samples, spoiled))
+    clean, heard = ([analysis.features(x)[SPECTRUM] for x in signals] for signals in (samples, spoiled))
     assert not Room.of(clean, silent, 0.005).echo
     room = Room.of(heard, silent, 0.005)
     assert room.is_audible and (room.echo > 0) == (fault == "reverberation")

@@ -74,13 +74,13 @@ def test_each_class_recovers_its_known_transform(kind, random):
     classes, constrained = regression_classes(tied, 1), KINDS[kind].constrained
     assert len(set(classes[:20])) == len(set(classes[20:])) == 1 and classes[0] != classes[20]
     halves = zip((TRUE, other), (np.arange(20), np.arange(20, 40)), strict=True)
-    observed = joined(*(draw(tied, w, 20000, random, constrained=constrained, leaves=own) for w, own in halves))
+    observed = joined(*(draw(tied, w, 20000, random, constrained=constrained, leaves=half) for w, half in halves))
     found = class_transforms(tied, observed, classes, 1, KINDS[kind], 0.1)
     mean, _ = tied.by_window()
     for leaves, true in ((slice(0, 20), TRUE), (slice(20, 40), other)):
-        own = found[classes[leaves][0]]
-        np.testing.assert_allclose(own[:, :-1], true[:, :-1], atol=0.05)
-        np.testing.assert_allclose(moved(mean[leaves], own), moved(mean[leaves], true), atol=0.3)
+        transform = found[classes[leaves][0]]
+        np.testing.assert_allclose(transform[:, :-1], true[:, :-1], atol=0.05)
+        np.testing.assert_allclose(moved(mean[leaves], transform), moved(mean[leaves], true), atol=0.3)
 
 
 @pytest.mark.parametrize("constrained", [False, True])

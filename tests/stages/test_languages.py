@@ -30,7 +30,7 @@ def synthetic(train, tmp_path_factory):
         root, random = tmp_path_factory.mktemp("synthetic"), np.random.default_rng(seed)
         for number in range(9):
             text = " ".join(random.choice(LANGUAGES[code][1].split(), 4, replace=False)) + "."
-            samples, rate = rendered(code, text, "+f3" * bool(seed))
+            samples, rate = rendered(code, text, "+f3" if seed else "")
             soundfile.write(root / f"{number}.wav", resample(samples, rate, 16000), 16000)
             (root / f"{number}.txt").write_text(text, encoding="utf-8")
         return root
@@ -68,7 +68,7 @@ def test_a_voice_is_a_base_for_its_own_language_and_mixes_with_the_result(synthe
     high = synthetic("ru", 1, low)
     assert "adapted from" in invoke("inspect", high)
     invoke("mix", low, high, "-o", tmp_path / "mixed.htspy")
-    first, mixed, second = (median_f0(load_voice(own).say(new)) for own in (low, tmp_path / "mixed.htspy", high))
+    first, mixed, second = (median_f0(load_voice(path).say(new)) for path in (low, tmp_path / "mixed.htspy", high))
     assert second > 1.5 * first and mixed == pytest.approx(np.sqrt(first * second), rel=0.1)
 
 

@@ -73,10 +73,14 @@ def test_copy_synthesis_of_the_real_48_khz_recordings(corpora, tmp_path):
 def test_trained_sources_improve_copy_synthesis_of_slt(corpora, tmp_path):
     settings = {"corpus.max_train": 30, "corpus.development": 12, "cluster.rounds": 1, "cluster.passes": 1}
     options = {"corpus": corpora / "cmu_us_slt_arctic", "settings": settings, "data": tmp_path / "d", "nj": 1}
-    plain = metrics_of(run_recipe("cmu_arctic", exp=tmp_path / "plain", **options))["copy_pesq"]
+
+    def copy_pesq(*conf):
+        audio = run_recipe("cmu_arctic", conf=conf, exp=tmp_path / "e", stop_stage="synthesize", **options) / "wav"
+        pairs = [(path, audio / "copy" / path.name) for path in (audio / "natural").iterdir()]
+        return pool([wideband_pesq(*(read_audio(Recording(str(p)), 16000) for p in pair)) for pair in pairs]).value
+
+    plain = copy_pesq()
     for source in ("aperiodic", "ilpr", "closed_loop"):
-        assert (
-            metrics_of(run_recipe("cmu_arctic", conf=[source], exp=tmp_path / source, **options))["copy_pesq"] > plain
-        )
-    training, held_out = np.transpose(load_trained_voice(tmp_path / "closed_loop").vocoder.learned["log_likelihoods"])
+        assert copy_pesq(source) > plain, source
+    training, held_out = np.transpose(load_trained_voice(tmp_path / "e").vocoder.learned["log_likelihoods"])
     assert np.diff(training).min() > -1e-4 and training[-1] > training[0] and held_out[-1] > held_out[0]

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 import soundfile
-from helpers import QUICK_FLAGS, SENTENCES, invoke, median_f0, metrics_of
+from helpers import QUICK_FLAGS, SENTENCES, command, invoke, median_f0, metrics_of
 
 from hts_py import InputError, load_voice
 from hts_py.corpus.audio import resample
@@ -185,7 +185,8 @@ def test_any_language_from_phone_labels_or_a_lexicon(train, experiment, aligned,
         else:
             path.unlink()
             lines = [
-                f"{row[0]} {row[1]} " * (source == "timed") + phone for row, phone in zip(rows, phones, strict=True)
+                f"{row[0]} {row[1]} {phone}" if source == "timed" else phone
+                for row, phone in zip(rows, phones, strict=True)
             ]
             path.with_suffix(".lab").write_text("\n".join(lines))
     folder = train(corpus=corpus, settings={"corpus.language": "auto"})
@@ -206,12 +207,13 @@ def test_the_skip_limit_applies_to_the_utterances_in_use(train, corpus):
         train(corpus=corpus, settings={"corpus.max_train": 3})
 
 
-def test_a_file_name_that_is_not_unicode_is_skipped(train, corpus):
+def test_a_file_name_that_is_not_unicode_is_skipped(corpus, tmp_path):
     try:
         shutil.copy(corpus / "s03.wav", corpus / os.fsdecode(b"caf\xe9.wav"))
     except OSError:
         pytest.skip("this file system takes only Unicode names")
-    assert "bad id" in (train(corpus=corpus, stop_stage=0) / "log/prepare.log").read_text()
+    result = command("run", "--corpus", corpus, "--stop-stage=0", "--nj=1", "--exp=exp", cwd=tmp_path)
+    assert result.returncode == 0 and "bad id" in (tmp_path / "exp/log/prepare.log").read_text()
 
 
 def test_two_corpora_of_one_name_do_not_share_a_default_folder(train, corpus, tmp_path, monkeypatch):

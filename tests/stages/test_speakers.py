@@ -36,7 +36,7 @@ def test_each_speaker_has_a_range_a_level_a_test_set_and_a_variance(train, corpu
 @pytest.mark.parametrize(("utt2spk", "speakers"), [(None, "cc"), ("a a\nb b", "cc"), ("a x\nb x", "xx"), ("b y", "cy")])
 def test_every_utterance_has_a_speaker(tmp_path, utt2spk, speakers):
     (tmp_path / "c").mkdir()
-    for name in ("a.wav", "b.wav", *["utt2spk"] * bool(utt2spk)):
+    for name in ("a.wav", "b.wav", *(["utt2spk"] if utt2spk else [])):
         (tmp_path / "c" / name).write_text(utt2spk or "")
     listing = list_corpus(tmp_path / "c")
     assert "".join(entry.speaker for entry in listing.entries.values()) == speakers

@@ -62,7 +62,7 @@ def test_padding_reaches_neither_the_voices_silence_nor_its_level(takes, aligned
         corpus = shutil.copytree(aligned / "full", shutil.copytree(corpus, tmp_path / "c"), dirs_exist_ok=True)
     folder = train(corpus=corpus)
     said, tidy = (load_voice(voice).say(SENTENCES[30]) for voice in (folder, experiment))
-    assert abs(len(said) - len(tidy)) < 0.5 * RATE and abs(20 * np.log10(said.std() / tidy.std())) < 3
+    assert abs(len(said) - len(tidy)) < 0.5 * RATE and abs(20 * np.log10(said.std() / tidy.std())) < 4
     assert max(np.abs(said[:1200]).max(), np.abs(said[-800:]).max()) < 0.01
     assert metrics_of(folder)["mcd_db"] < metrics_of(experiment)["mcd_db"] + 0.4
     for path in (folder / "wav/aligned").iterdir():

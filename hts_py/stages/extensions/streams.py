@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from hts_py.hmm.extensions.frames import Frames
+from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.trees import TiedStream
 from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
@@ -16,7 +16,7 @@ from hts_py.types import Array
 log = logging.getLogger(__name__)
 
 # From a stream, its frames and its variance floor, to the trained stream and the history of its objective.
-Training = Callable[[TiedStream, Frames, Array], tuple[TiedStream, list[float]]]
+Training = Callable[[TiedStream, StreamFrames, Array], tuple[TiedStream, list[float]]]
 
 
 def train_streams(context: Context, names: Sequence[str], train: Training, objective: str) -> None:
@@ -28,7 +28,7 @@ def train_streams(context: Context, names: Sequence[str], train: Training, objec
     streams, curves = dict(model.streams), context.facts.setdefault("curves", [])
     for name in dict.fromkeys(names):
         tied = streams[name]
-        if not (frames := Frames.of(tied, answers, as_alignment(training, store))):
+        if not (frames := StreamFrames.of(tied, answers, as_alignment(training, store))):
             log.warning("%s: has no voiced frames to train on", name)
             continue
         frames = replace(frames, static=tied.transform_features(frames.static))

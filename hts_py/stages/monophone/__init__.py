@@ -8,11 +8,10 @@ from hts_py.corpus.utterances import Utterance
 from hts_py.files import write_atomically
 from hts_py.hmm.streams import Layout, Stream
 from hts_py.hmm.training.alignment import monophone_tying
-from hts_py.hmm.training.flat_start import STATES as FLAT_START_STATES
 from hts_py.hmm.training.schedule import Trainer
-from hts_py.problems import Problem
 from hts_py.stages.context import Context
 from hts_py.stages.monophone.first_segments import first_segments
+from hts_py.stages.monophone.shortest_phone import check_shortest_phone, too_short
 from hts_py.stages.records.corpus import Prepared
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.monophones import Monophones
@@ -21,22 +20,17 @@ from hts_py.text.formats import ENGLISH, FORMATS, in_both_spellings, quinphone_p
 from hts_py.text.labels import centre_phone
 from hts_py.text.question_sets import generate_questions, learn_phone_classes, utterance_questions
 from hts_py.text.questions import Question, format_questions
+from hts_py.text.styles import with_style_questions
 from hts_py.types import LOG_F0, SPECTRUM, Array
 
 
 def _alignable(context: Context, prepared: Prepared, store: FeatureStore) -> dict[int, Utterance]:
-    usable, lost = {}, {}
-    for index, utterance in enumerate(prepared.utterances):
-        phones = len(utterance.labels.contexts)
-        states = max(context.config.model.states, 0 if utterance.labels.ends else FLAT_START_STATES)
-        if phones * states <= store.frames(index):
-            usable[index] = utterance
-        else:
-            message = f"{utterance.recording.path}: is too short for its {phones} phones. Check that its text is right."
-            lost[index] = Problem("cannot be aligned", message, utterance.id)
+    states, shift = context.config.model.states, store.analysis.grid.seconds
+    context.problems += check_shortest_phone(prepared, states, shift)
+    lost = too_short(prepared, states, shift)
     prepared.check_losses(lost)
     context.problems += lost.values()
-    return usable
+    return {index: utterance for index, utterance in enumerate(prepared.utterances) if index not in lost}
 
 
 def _questions(prepared: Prepared, contexts: list[str], phones: list[str], means: Array) -> list[Sequence[Question]]:
@@ -45,7 +39,7 @@ def _questions(prepared: Prepared, contexts: list[str], phones: list[str], means
     if not label_format or (prepared.questions and prepared.utterance_questions):
         return [prepared.questions, prepared.utterance_questions]
     classes = {"silence": list(prepared.reader.silent_phones)} | prepared.phone_classes
-    if not prepared.phone_classes or prepared.reader.language == "letters":  # spelling tells little of a sound
+    if not prepared.phone_classes or (prepared.reader.is_general and not prepared.reader.front_end.phones_are_sounds):
         classes |= learn_phone_classes(phones, means)
     generated = generate_questions(label_format, contexts, classes)
     if label_format is ENGLISH:
@@ -80,7 +74,8 @@ def run(context: Context) -> None:
 
     static_means = trainer.parameters.gaussians[SPECTRUM].mean[:, : store.sizes[SPECTRUM]]
     names = phones.tolist()
-    questions, about_utterances = _questions(prepared, contexts, names, static_means.reshape(len(names), states, -1))
+    asked = _questions(prepared, contexts, names, static_means.reshape(len(names), states, -1))
+    questions, about_utterances = (with_style_questions(group, prepared.reader.styles) for group in asked)
     write_atomically(context.published / "questions.hed", format_questions(questions))
     Segmentation(realigned(training, trainer.alignment.boundaries), segments[len(training) :]).save(context.folder)
     monophones = Monophones(

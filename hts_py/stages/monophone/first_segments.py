@@ -9,7 +9,7 @@ import numpy as np
 from hts_py.corpus.utterances import Utterance
 from hts_py.hmm.training.alignment import spread_states
 from hts_py.hmm.training.endpoints import Speech, find_speech, padding
-from hts_py.hmm.training.flat_start import CEPSTRA, Script, flat_start
+from hts_py.hmm.training.flat_start import CEPSTRA, PhoneString, flat_start
 from hts_py.stages.context import Context
 from hts_py.stages.monophone.guide import base_examples
 from hts_py.stages.records.corpus import Prepared
@@ -17,6 +17,7 @@ from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.segmentation import Segment
 from hts_py.text.labels import TICKS_PER_SECOND, Labels, centre_phone
 from hts_py.text.reader import Reader
+from hts_py.text.styles import with_style
 from hts_py.types import LOG_F0, SPECTRUM, Array, Features
 
 _SILENCE = ""  # all silences share one model in the flat start
@@ -54,7 +55,7 @@ class _Segmenter:
     shortest_pause: float  # frames
 
     def _segment(self, index: int, contexts: Sequence[str], ends: Array, longest_whole: float = 0.0) -> Segment:
-        """From each phone's end, in frames. End silences of over `longest_whole` seconds are partly padding."""
+        """A segment from each phone's end frame. A first or last silence over `longest_whole` seconds gets padding."""
         frames, seconds = self.store.frames(index), self.store.analysis.grid.seconds
         whole = Segment(index, contexts, spread_states(ends, frames, self.states))
         spoken = np.flatnonzero([centre_phone(context) not in self.reader.silent_phones for context in contexts])
@@ -65,7 +66,7 @@ class _Segmenter:
         if not is_long.any():
             return whole
         level = _coarse(self.store, index)[SPECTRUM][:, 0]
-        lead, tail = (is_long * padding(level, start, end, seconds)).tolist()
+        lead, tail = np.where(is_long, padding(level, start, end, seconds), 0).tolist()
         if frames - lead - tail < len(contexts) * self.states:
             return whole
         inner = spread_states(ends - lead, frames - lead - tail, self.states)
@@ -76,7 +77,7 @@ class _Segmenter:
         ends = np.array(labels.ends) / TICKS_PER_SECOND / self.store.analysis.grid.seconds
         return self._segment(index, labels.contexts, ends, _LONG_SILENCE)
 
-    def from_flat_start(self, job: tuple[Utterance, Script, Array]) -> Segment:
+    def from_flat_start(self, job: tuple[Utterance, PhoneString, Array]) -> Segment:
         """Keep the pauses that are long enough, and label the words again around them."""
         utterance, script, lengths = job
         kept = ~script.optional | (lengths >= max(self.shortest_pause, 1))
@@ -85,6 +86,7 @@ class _Segmenter:
         labels = utterance.labels
         if utterance.words:
             labels = self.reader.front_end.labels(utterance.words, kept[script.optional].tolist())
+            labels = with_style(labels, utterance.style)
         return self._segment(script.utterance, labels.contexts, np.cumsum(lengths)[kept])
 
 
@@ -105,7 +107,7 @@ def first_segments(
         for (index, utterance), speech in zip(utterances.items(), speeches, strict=True):
             names, optional = zip(*_units(utterance, prepared.reader), strict=True)
             phones = np.array([numbers.setdefault(name, len(numbers)) for name in names])
-            scripts.append(Script(index, phones, np.array(optional), phones == 0, speech))
+            scripts.append(PhoneString(index, phones, np.array(optional), phones == 0, speech))
         wanted = [script for script in scripts if script.utterance not in segments]
         lengths = flat_start(
             partial(_cepstra, coarse),

@@ -5,10 +5,10 @@ from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
-from hts_py.corpus.language.front_ends import DOUBTFUL_FRONT_END
 from hts_py.corpus.survey import SEVERAL_SPEAKERS, speaker_levels
 from hts_py.stages.context import Context
 from hts_py.stages.prepare.reading import prepare_corpus
+from hts_py.text.front_end import DOUBTFUL_FRONT_END
 
 log = logging.getLogger(__name__)
 

@@ -3,27 +3,22 @@
 from dataclasses import replace
 
 from hts_py.corpus.utterances import Utterance
-from hts_py.errors import InputError
 from hts_py.problems import Problem
 from hts_py.text.reader import Reader
+from hts_py.text.words import at_punctuation
 
 
 def fit_to_training(
     reader: Reader, utterances: list[Utterance], count: int
 ) -> tuple[Reader, list[Utterance], list[Problem]]:
-    """From the first `count` utterances. All are then labelled again, as the voice will label them."""
+    """Fit the reader to the first `count` utterances, and label all of them again as the voice will."""
     words = [word for utterance in utterances for word in utterance.words]
-    switched = [word.text for word in words if word.guessed]
-    if reader.language == "espeak" and 2 * len(switched) > len(words):
-        raise InputError(
-            f"eSpeak NG's {reader.profile.code} takes most words, such as {switched[0]!r}, "
-            "for another language's. Check corpus.language and the script, or add --set corpus.front_end=letters."
-        )
+    reader.general_front_end.check_corpus(words)
     reader = replace(reader, profile=reader.profile.trained_on([utterance.words for utterance in utterances[:count]]))
     front_end, labelled = reader.general_front_end, []
     for utterance in utterances:
-        own = tuple(front_end.as_trained(utterance.words))
-        labelled.append(replace(utterance, words=own, labels=front_end.default_labels(own)))
+        heard = tuple(front_end.as_trained(utterance.words))
+        labelled.append(replace(utterance, words=heard, labels=front_end.labels(heard, at_punctuation(heard))))
     problems = [
         Problem(
             "rare phone", f"{phone}: 0 in training, so {front_end.nearest(phone)} is said for it. Record more with it."

@@ -4,17 +4,12 @@ import logging
 from functools import partial
 from pathlib import Path
 
-from hts_py.corpus.audio import wav_bytes
 from hts_py.files import read_text, write_atomically
 from hts_py.stages.context import Context
 from hts_py.voice.loading import load_trained_voice
-from hts_py.voice.trained import TrainedVoice
+from hts_py.voice.speaker import spoken_wav
 
 log = logging.getLogger(__name__)
-
-
-def _speak(voice: TrainedVoice, text: str) -> bytes:
-    return wav_bytes(voice.sentences(text), voice.grid.sample_rate)
 
 
 def render_corpus(context: Context, sentences: Path) -> Path:
@@ -22,7 +17,7 @@ def render_corpus(context: Context, sentences: Path) -> Path:
     log.info("rendering a synthetic corpus from %s", sentences.name)
     root = context.folder / "synthetic"
     texts = [line for line in read_text(sentences).split("\n") if line.strip()]
-    for number, audio in enumerate(context.map.batched(partial(_speak, load_trained_voice(None)), texts), 1):
+    for number, audio in enumerate(context.map.batched(partial(spoken_wav, load_trained_voice(None)), texts), 1):
         write_atomically(root / f"sentence_{number:03d}.wav", audio)
         write_atomically(root / f"sentence_{number:03d}.txt", texts[number - 1] + "\n")
     return root

@@ -1,24 +1,30 @@
-"""The base stage's result: the voice to adapt from, in the analysis of this corpus."""
+"""The voice to adapt from, in the analysis of this corpus."""
 
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import dataclass
 
 from hts_py.hmm.model import AcousticModel
 from hts_py.hmm.trees import TiedStream
-from hts_py.plain import from_plain
-from hts_py.stages.records.files import load_result, save_result
+from hts_py.network.acoustic import AcousticNetwork
+from hts_py.stages.records.files import Stored
 
 
 @dataclass(frozen=True)
-class Base:
+class Base(Stored):
     name: str
     model: AcousticModel  # its spectrum, log F0 and durations
-    source: str  # the name of its source model
-    source_streams: dict[str, TiedStream]  # none if it has another rate, at which they would mean something else
 
-    def save(self, folder: Path) -> None:
-        save_result(folder, "base", asdict(self))
 
-    @classmethod
-    def load(cls, folder: Path) -> "Base":
-        return from_plain(cls, load_result(folder, "base"))
+@dataclass(frozen=True)
+class BaseSource(Stored):
+    """Its trees ask the questions of the base's model, which an adapted model keeps."""
+
+    name: str  # of the source model
+    streams: list[TiedStream]  # none if the base has another rate, at which they would mean something else
+
+
+@dataclass(frozen=True)
+class BaseNetwork(Stored):
+    name: str
+    network: AcousticNetwork  # of the average speaker. It takes the labels of this corpus
+    source: str  # the name of the source model whose streams it predicts
+    knows_sounds: bool  # if not, it has only a guess at what each of the corpus's phones is

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from hts_py.corpus.audio import Recording
 from hts_py.corpus.utterances import Utterance
 from hts_py.errors import InputError
+from hts_py.files import file_digest
 from hts_py.plain import from_plain
 from hts_py.problems import Problem, first_messages
 from hts_py.stages.records.files import load_result, save_result
@@ -52,16 +54,21 @@ class Prepared:
             fields = {"recording": vars(utterance.recording) | {"path": relative}, "labels": vars(utterance.labels)}
             return vars(utterance) | fields | {"words": [asdict(word) for word in utterance.words]}
 
-        save_result(
-            folder, "corpus", asdict(replace(self, utterances=[])) | {"utterances": [*map(plain, self.utterances)]}
-        )
+        converted = {"utterances": [*map(plain, self.utterances)], "reader": self.reader.stored()}
+        save_result(folder, "corpus", asdict(replace(self, utterances=[])) | converted)
 
     @classmethod
     def load(cls, folder: Path) -> "Prepared":
+        """Nearly every stage needs it, so the last one is kept. No one may change it."""
+        return cls._loaded(folder, file_digest(folder / "corpus.zip"))
+
+    @classmethod
+    @lru_cache(maxsize=1)
+    def _loaded(cls, folder: Path, digest: str) -> "Prepared":
         plain = load_result(folder, "corpus")
         for utterance in plain["utterances"]:
             utterance["recording"]["path"] = str(folder / utterance["recording"]["path"])
-        return from_plain(cls, plain)
+        return from_plain(cls, plain | {"reader": Reader.from_stored(plain["reader"])})
 
     @property
     def recordings(self) -> list[Recording]:

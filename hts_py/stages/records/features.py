@@ -1,6 +1,5 @@
 """Features on disk, where workers read them without copying."""
 
-import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
@@ -10,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from hts_py.dsp.analysis import Analysis
+from hts_py.errors import require
 from hts_py.plain import from_plain
 from hts_py.stages.records.files import load_result, save_result
 from hts_py.types import LOG_F0, Array, Features
 
-_MODELLED = "modelled"
+# In the excitation stage's result: a store of the source's streams, for each training segment without its padding.
+SOURCE_FEATURES = "features"
 
 
 class FeatureStore(Sequence[Features]):
@@ -28,7 +29,6 @@ class FeatureStore(Sequence[Features]):
         self.analysis = from_plain(Analysis, index["analysis"])  # its range of F0 covers every speaker's
         self._f0_ranges: dict[str, list[float]] = index["f0_ranges"]
         self._pitch_offsets: Array | None = index.get("pitch_offsets")
-        self._modelled = FeatureStore(folder / _MODELLED) if (folder / _MODELLED).is_dir() else None
 
     @staticmethod
     def write(
@@ -54,15 +54,6 @@ class FeatureStore(Sequence[Features]):
         self._pitch_offsets = offsets.astype(np.float32)
         save_result(self.folder, "index", load_result(self.folder, "index") | {"pitch_offsets": self._pitch_offsets})
 
-    def with_modelled(self, folder: Path, utterances: Sequence[Features]) -> "FeatureStore":
-        """A copy in `folder` whose models learn from these features, in place of the recorded ones."""
-        for name in self.sizes:
-            shutil.copyfile(self.folder / f"{name}.f32", folder / f"{name}.f32")
-        save_result(folder, "index", load_result(self.folder, "index"))
-        (folder / _MODELLED).mkdir()
-        FeatureStore.write(folder / _MODELLED, (utterances[index] for index in range(len(self))), self.analysis)
-        return FeatureStore(folder)
-
     def analysis_of(self, speaker: str) -> Analysis:
         """The analysis that made this speaker's features."""
         low, high = self._f0_ranges[speaker]
@@ -81,15 +72,17 @@ class FeatureStore(Sequence[Features]):
 
     def __getitem__(self, index: Any) -> Any:
         """The features that models learn from."""
-        if self._modelled:
-            return self._modelled[index]
-        features = self.as_recorded(index)
+        features = self._stored(index)
         if self._pitch_offsets is not None:
             features[LOG_F0] = features[LOG_F0] - self._pitch_offsets[index]
         return features
 
     def as_recorded(self, index: int) -> dict[str, Array]:
-        """With the take's own pitch, for whatever also reads its audio."""
+        """The features as they were extracted, with their pitch offset left in, so that they match the audio."""
+        require(self._f0_ranges, "these features were not extracted from the audio: use the product `recorded`")
+        return self._stored(index)
+
+    def _stored(self, index: int) -> dict[str, Array]:
         return {name: values[self.offsets[index] : self.offsets[index + 1]] for name, values in self.arrays.items()}
 
     def frames(self, index: int) -> int:

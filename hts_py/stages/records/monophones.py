@@ -1,22 +1,20 @@
 """The monophone stage's result: one model for each phone, and the questions that trees may ask."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
 from hts_py.hmm.gaussians import Estimator, Gaussians
 from hts_py.hmm.training.alignment import Tying, monophone_tying
 from hts_py.hmm.training.embedded import Parameters
-from hts_py.plain import from_plain
-from hts_py.stages.records.files import load_result, save_result
+from hts_py.stages.records.files import Stored
 from hts_py.text.labels import centre_phone
 from hts_py.text.questions import Question
 
 
 @dataclass(frozen=True)
-class Monophones:
+class Monophones(Stored):
     names: Sequence[str]  # sorted; phone p has the Gaussians from p * states
     parameters: Parameters
     estimators: dict[str, Estimator]  # their variance floors hold for all later training
@@ -34,10 +32,3 @@ class Monophones:
         numbers = {name: number for number, name in enumerate(self.names)}
         phones = np.array([numbers.get(centre_phone(context), len(numbers)) for context in contexts])
         return Parameters(layout, gaussians), monophone_tying(phones, layout)
-
-    def save(self, folder: Path) -> None:
-        save_result(folder, "monophones", asdict(self))
-
-    @classmethod
-    def load(cls, folder: Path) -> "Monophones":
-        return from_plain(cls, load_result(folder, "monophones"))

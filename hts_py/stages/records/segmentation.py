@@ -34,19 +34,19 @@ class Segment:
         return slice(self.padding[0], int(self.boundaries[-1]) - self.padding[1])
 
     def trimmed(self) -> "Segment":
-        """As if only the `kept` frames had been recorded."""
+        """The segment without its padding, with the boundaries counted from the first `kept` frame."""
         kept = self.kept
         return replace(self, boundaries=self.boundaries.clip(kept.start, kept.stop) - kept.start, padding=(0, 0))
 
     def with_trimmed_boundaries(self, boundaries: Array) -> "Segment":
-        """With new boundaries, which were found in the `kept` frames."""
+        """The segment with new boundaries, which are counted from the first `kept` frame."""
         moved = boundaries + self.padding[0]
         moved[0], moved[-1] = 0, moved[-1] + self.padding[1]
         return replace(self, boundaries=moved)
 
     @property
     def durations(self) -> Array:
-        """(phones, states)."""
+        """Each state's length in frames, as (phones, states)."""
         return np.diff(self.boundaries).reshape(len(self.contexts), -1)
 
 
@@ -54,6 +54,7 @@ class Segment:
 class Segmentation:
     training: list[Segment]
     test: list[Segment]
+    is_final: bool = False  # whether the training segments must not be aligned again
 
     def __iter__(self) -> Iterator[Segment]:
         return iter([*self.training, *self.test])
@@ -61,6 +62,7 @@ class Segmentation:
     def save(self, folder: Path) -> None:
         content = {
             "training": len(self.training),
+            "is_final": self.is_final,
             "utterances": [segment.utterance for segment in self],
             "contexts": [segment.contexts for segment in self],
             "lengths": np.array([len(segment.boundaries) for segment in self]),
@@ -73,10 +75,10 @@ class Segmentation:
     def load(cls, folder: Path) -> "Segmentation":
         plain = load_result(folder, "segmentation")
         boundaries = np.split(plain["boundaries"], np.cumsum(plain["lengths"])[:-1])
-        padding = [(int(lead), int(tail)) for lead, tail in plain.get("padding", [(0, 0)] * len(boundaries))]
+        padding = [(int(lead), int(tail)) for lead, tail in plain["padding"]]
         rows = zip(plain["utterances"], plain["contexts"], boundaries, padding, strict=True)
         segments = [Segment(*row) for row in rows]
-        return cls(segments[: plain["training"]], segments[plain["training"] :])
+        return cls(segments[: plain["training"]], segments[plain["training"] :], plain["is_final"])
 
 
 def all_contexts(segments: Iterable[Segment]) -> list[str]:
@@ -89,7 +91,7 @@ def contexts_in_parts(segments: Iterable[Segment]) -> list[Sequence[str]]:
 
 
 def kept_frames(segments: Iterable[Segment]) -> dict[int, slice]:
-    """By utterance, for those that have padding."""
+    """The `kept` frames of each utterance that has padding, by the utterance's index."""
     return {segment.utterance: segment.kept for segment in segments if any(segment.padding)}
 
 
@@ -116,5 +118,5 @@ def as_alignment(segments: Sequence[Segment], store: Sequence[Features]) -> Alig
 
 
 def realigned(segments: Sequence[Segment], boundaries: Sequence[Array]) -> list[Segment]:
-    """The way back from `as_alignment`."""
+    """The segments with new boundaries, which were found in the trimmed utterances of `as_alignment`."""
     return [segment.with_trimmed_boundaries(found) for segment, found in zip(segments, boundaries, strict=True)]

@@ -1,4 +1,4 @@
-"""Working tables on disk, for what is too large to keep in memory beside the features."""
+"""Working tables on disk, for what is too large to keep in memory or to send between processes."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,16 +14,14 @@ from hts_py.types import Array
 class TableFile:
     """Rows in single precision, which `np.asarray` reads back. It pickles as its path."""
 
-    path: Path
+    path: str
     width: int
 
     @classmethod
-    def create(cls, folder: Path, width: int) -> "TableFile":
-        return cls(folder / f"{uuid4().hex}.f32", width)
-
-    def append(self, rows: Array) -> None:
-        with self.path.open("ab") as file:
-            file.write(np.ascontiguousarray(rows, "<f4").data)
+    def write(cls, folder: Path, rows: Array) -> "TableFile":
+        """Into a new file, so that a task which is run twice cannot get in its own way."""
+        (path := folder / f"{uuid4().hex}.f32").write_bytes(np.ascontiguousarray(rows, "<f4").data)
+        return cls(str(path), rows.shape[1])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(np.fromfile(self.path, "<f4").reshape(-1, self.width), dtype)
