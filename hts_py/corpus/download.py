@@ -9,7 +9,7 @@ import urllib.request
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
-from hts_py.errors import InputError
+from hts_py.errors import InputError, is_disk_full, writing_in
 from hts_py.files import once_released
 
 _MAX_BYTES = 20 << 30
@@ -30,6 +30,8 @@ def _fetch(url: str, target: Path, progress: Callable[[int, int], None]) -> str:
                 digest.update(block)
                 progress(done, max(total, done))
     except (OSError, ValueError, http.client.HTTPException) as error:
+        if isinstance(error, OSError) and is_disk_full(error):
+            raise
         raise InputError(
             f"{url}: the download failed ({error}). Try again, or unpack it by hand and use --corpus."
         ) from None
@@ -59,7 +61,7 @@ def _unpack(archive: Path, folder: Path, url: str) -> None:
 def download_corpus(url: str, sha256: str, destination: Path, progress: Callable[[int, int], None]) -> None:
     """`destination` appears whole or not at all. It must not exist, or be empty."""
     destination.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".download-", dir=destination.parent) as scratch:
+    with writing_in(destination), tempfile.TemporaryDirectory(prefix=".download-", dir=destination.parent) as scratch:
         archive, folder = Path(scratch, "archive"), Path(scratch, "corpus")
         if (found := _fetch(url, archive, progress)) != sha256.lower():
             raise InputError(

@@ -1,12 +1,13 @@
 """What the names of files and folders say, and ids that can name a file."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
 AUDIO_SUFFIXES = (".wav", ".flac", ".raw", ".aiff", ".aif", ".ogg", ".mp3", ".sph", ".opus", ".oga", ".caf", ".w64")
-UNDECODABLE_SUFFIXES = (".m4a", ".m4b", ".aac", ".mp4", ".webm", ".weba", ".mka", ".wma", ".amr", ".3gp", ".wv", ".shn")
+FFMPEG_SUFFIXES = (".m4a", ".m4b", ".aac", ".mp4", ".webm", ".weba", ".mka", ".wma", ".amr", ".3gp", ".wv", ".shn")
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))")
 _DATE = re.compile(r"(19|20)\d\d([-_. ]?\d\d){0,2}([-_ T].*)?|\d\d?[-_.]\d\d?([-_.]\d{2,4})?")
 
@@ -22,7 +23,7 @@ _NOT_SPEAKERS = word_list("not_speakers.txt")
 
 @cache
 def may_be_speaker(name: str) -> bool:
-    """False for what else corpora are sorted by: day2, train-clean-100, wav48, 2024-05-01, happy."""
+    """Whether a folder's name could be a person's. Names like day2, wav48, 2024-05-01 and happy are not."""
     words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
     if not words:
         return not _DATE.fullmatch(name)
@@ -33,7 +34,7 @@ def may_be_speaker(name: str) -> bool:
 def bare_id(reference: str) -> str:
     """The id in a cell that may hold the path of a recording."""
     name = reference.strip()
-    is_path = name.lower().endswith(AUDIO_SUFFIXES + UNDECODABLE_SUFFIXES)
+    is_path = name.lower().endswith(AUDIO_SUFFIXES + FFMPEG_SUFFIXES)
     return re.split(r"[/\\]", name)[-1].rpartition(".")[0] if is_path else name
 
 
@@ -57,8 +58,11 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
     return sorted(names, key=natural_order)
 
 
-def undecodable(path: Path, kind: str = "") -> str:
-    """The message for audio that libsndfile cannot read."""
-    kind = kind or path.suffix.lower().lstrip(".")
-    target = path.with_suffix(".flac" if path.suffix.lower() == ".wav" else ".wav").name
-    return f'{path}: is {kind} audio, which is not read. Convert it to WAV or FLAC: ffmpeg -i "{path.name}" "{target}"'
+def folder_names(roots: Sequence[Path]) -> list[str]:
+    """Each folder's name, with a number if an earlier one has it too."""
+    names, seen = [], Counter[str]()
+    for root in roots:
+        name = portable_id(root.name)
+        seen[name.casefold()] += 1
+        names.append(name if seen[name.casefold()] == 1 else f"{name}-{seen[name.casefold()]}")
+    return names

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,7 @@ from hts_py.corpus.tags import spoken_brackets, tags_in
 from hts_py.corpus.utterances import Utterance
 from hts_py.problems import Problem, some
 from hts_py.sequences import grouped
-from hts_py.text.matching import Matcher
-from hts_py.text.questions import Question
 from hts_py.text.words import written_words
-from hts_py.types import MapFunction
 
 SEVERAL_SPEAKERS = "several speakers"
 _RARE = 3
@@ -28,11 +24,11 @@ _USUAL_LEVEL = -22.0
 def speaker_levels(utterances: Sequence[Utterance]) -> dict[str, float]:
     """Each speaker's usual level as recorded, in dB."""
     speakers = grouped(utterances, lambda utterance: utterance.speaker)
-    return {name: float(np.median([utterance.level for utterance in own])) for name, own in speakers.items()}
+    return {name: float(np.median([utterance.level for utterance in spoken])) for name, spoken in speakers.items()}
 
 
 def even_out_levels(utterances: Sequence[Utterance]) -> tuple[list[Utterance], list[Problem]]:
-    """Bring all speakers to one level, and with them the takes that are far from their speaker's."""
+    """Set each recording's gain so that all speakers have one level. Odd recordings are corrected one by one."""
     usual = speaker_levels(utterances)
     common = float(np.median(list(usual.values())))
     target = common if -40 < common < 0 else _USUAL_LEVEL
@@ -75,13 +71,6 @@ def _phones(training: Sequence[Utterance], test: Sequence[Utterance]) -> list[Pr
     ]
 
 
-def unmatched_questions(questions: Sequence[Question], contexts: Sequence[str], map_function: MapFunction) -> list[str]:
-    matched: Any = (
-        Matcher([question.patterns for question in questions]).in_parallel(contexts, map_function).any(axis=0)
-    )
-    return [question.name for question, hit in zip(questions, matched, strict=True) if not hit]
-
-
 def _amount(training: Sequence[Utterance]) -> list[Problem]:
     minutes = sum(utterance.seconds for utterance in training) / 60
     message = (
@@ -92,7 +81,7 @@ def _amount(training: Sequence[Utterance]) -> list[Problem]:
 
 
 def survey_listing(entries: Sequence[Entry], *, from_text: bool) -> list[Problem]:
-    """What was decided in reading, and might not be what the user meant."""
+    """Notes on how the corpus was read where the user may have meant otherwise: speakers, tags and brackets."""
     problems = []
     counts = Counter(entry.speaker for entry in entries)
     if len(counts) > 1:

@@ -38,7 +38,7 @@ def spoken_brackets(text: str) -> list[str]:
 
 
 def without_tags(text: str, *, only_events: bool = False) -> str:
-    """`only_events` keeps whatever does not name a known sound, such as <Enter>."""
+    """The text without tags such as [breath]. With `only_events`, only tags that name a known sound go."""
     cleaned = _ENCLOSED.sub(lambda match: " " if _is_tag(match[0], only_events) else match[0], text)
     if cleaned == text:
         return text

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from hts_py.corpus.audio import Recording, clipped_share, read_native, speech_level
 from hts_py.corpus.layouts import Entry, read_labels
 from hts_py.corpus.tags import without_tags
-from hts_py.errors import InputError
+from hts_py.errors import InputError, located
 from hts_py.problems import Problem
 from hts_py.text.formats import FORMATS, demo_spelling
-from hts_py.text.japanese.front_end import JapaneseFrontEnd
 from hts_py.text.labels import TICKS_PER_SECOND, Labels
 from hts_py.text.reader import Reader
-from hts_py.text.words import Word
+from hts_py.text.unreadable import explained
+from hts_py.text.words import Word, at_punctuation
 from hts_py.types import Array
 
 _MOST_PHONES_A_SECOND = 40
+_LONGEST_EXPLAINED = 2000  # characters
 _SILENT_LEVEL = -90.0  # dB
 _MOST_OVERSHOOT = 0.5  # seconds that a segment may end after its recording, as in Kaldi
 
@@ -30,6 +31,7 @@ class Utterance:
     text: str
     labels: Labels
     words: tuple[Word, ...] = ()  # only where the labels came from text, and pauses are still to be found
+    style: str = ""  # empty for the usual one
 
 
 @dataclass(frozen=True)
@@ -43,26 +45,24 @@ class UtteranceReader:
 
     def _from_text(self, entry: Entry) -> tuple[Labels, tuple[Word, ...]]:
         front_end, text = self.reader.front_end, without_tags(entry.text or "")
-        try:
+        with located(entry.text_source):
             if len(text) > _MOST_PHONES_A_SECOND * self.max_seconds:
                 raise InputError("the text is too long for one recording. Split both into sentences.")
-            if words := tuple(word for sentence in front_end.sentences(text) for word in sentence):
-                return front_end.default_labels(words), words
-            if isinstance(front_end, JapaneseFrontEnd) and (labels := front_end.whole(text)).contexts:
-                return labels, ()
+            try:
+                words = tuple(front_end.words(text))
+            except InputError as error:
+                raise InputError(explained(error, text[:_LONGEST_EXPLAINED], front_end)) from None
+            if words:
+                return front_end.labels(words, at_punctuation(words)), words
             raise InputError("the text holds no words. Write what the recording says.")
-        except InputError as error:
-            raise InputError(f"{entry.text_source}: {error}") from None
 
     def _from_file(self, entry: Entry) -> Labels:
         labels = read_labels(entry, self.encoding)
-        try:
+        with located(entry.label_file):
             labels = self.reader.with_contexts(labels)
             known = FORMATS.get(self.reader.label_format)
             if known and not known.parse(demo_spelling(labels.contexts[-1])):
                 raise InputError(f"its last line is not a {known.name} label like the rest. It may be cut short.")
-        except InputError as error:
-            raise InputError(f"{entry.label_file}: {error}") from None
         return labels
 
     def _check_length(self, entry: Entry, labels: Labels, samples: Array, rate: int) -> None:
@@ -103,4 +103,6 @@ class UtteranceReader:
                 Problem("clipped audio", f"{entry.audio}: {share:.1%} is clipped. Record it at a lower gain.")
             )
         seconds, text = len(samples) / rate, without_tags(entry.text or "")
-        return Utterance(entry.id, entry.speaker, recording, rate, seconds, level, text, labels, words), problems
+        return Utterance(
+            entry.id, entry.speaker, recording, rate, seconds, level, text, labels, words, entry.style
+        ), problems

@@ -25,7 +25,7 @@ class Band:
 
     @classmethod
     def between(cls, low: Array, high: Array, frames: int) -> "Band":
-        """The given limits, tightened so that every state has a frame. Some path must lie between them."""
+        """A band with these limits, tightened so that every state has a frame. Some path must lie between them."""
         # Boundary j lies at least j frames in. What it has beyond that, its slack, can only grow with j.
         index = np.arange(len(low))
         spare = frames - index[-1]
@@ -35,18 +35,18 @@ class Band:
 
     @classmethod
     def around(cls, boundaries: Array, width: int) -> "Band":
-        """Up to `width` frames to either side of each boundary."""
+        """A band that lets each boundary move up to `width` frames either way."""
         return cls.between(boundaries - width, boundaries + width, int(boundaries[-1]))
 
     @classmethod
     def within_phones(cls, boundaries: Array, states: int) -> "Band":
-        """Phones stay where they are, and the boundaries among the `states` of each are free."""
+        """A band that fixes the phones' boundaries, and frees those among the `states` of each phone."""
         index = np.arange(len(boundaries))
         phone_start, phone_end = index // states * states, (index + states - 1) // states * states
         return cls.between(boundaries[phone_start], boundaries[phone_end], boundaries[-1])
 
     def allows(self, states: slice, frames: slice) -> Array:
-        """(states, frames) of booleans, for a rectangle."""
+        """Whether the band allows each of these states at each of these frames, as (states, frames)."""
         times = np.arange(frames.start, frames.stop)
         return (self.low[:-1][states, None] <= times) & (times < self.high[1:][states, None])
 
@@ -62,9 +62,9 @@ class Band:
 def _products(by_state: Array, by_frame: Array, low: Array, offsets: Array) -> Array:
     values = np.empty(offsets[-1])
     for j in range(len(by_state)):
-        frames, own = by_frame[low[j] :], values[offsets[j] : offsets[j + 1]]
-        last = len(own) - 1
-        for t in range(0, len(own), 4):  # four frames share each load of the state's row
+        frames, products = by_frame[low[j] :], values[offsets[j] : offsets[j + 1]]
+        last = len(products) - 1
+        for t in range(0, len(products), 4):  # four frames share each load of the state's row
             u, v, w = min(t + 1, last), min(t + 2, last), min(t + 3, last)
             a = b = c = d = 0.0
             for i in range(by_state.shape[1]):
@@ -72,7 +72,7 @@ def _products(by_state: Array, by_frame: Array, low: Array, offsets: Array) -> A
                 b += by_state[j, i] * frames[u, i]
                 c += by_state[j, i] * frames[v, i]
                 d += by_state[j, i] * frames[w, i]
-            own[t], own[u], own[v], own[w] = a, b, c, d
+            products[t], products[u], products[v], products[w] = a, b, c, d
     return values
 
 
@@ -97,7 +97,7 @@ class BandTable:
 
     @classmethod
     def fill(cls, band: Band, block: Callable[[slice, slice], Array]) -> "BandTable":
-        """`block(states, frames)` gives the numbers of one rectangle, (states, frames)."""
+        """Build a table from rectangles, whose numbers (states, frames) are given by `block(states, frames)`."""
         parts, count = [], len(band.low) - 1
         for start in range(0, count, _BLOCK):
             states = slice(start, min(start + _BLOCK, count))
@@ -119,7 +119,7 @@ class BandTable:
         return _weighted_sums(self.values, by_frame, self.band.low, self.band.offsets)
 
     def dense(self) -> Array:
-        """(frames, states), with zeros outside the band."""
+        """The table as a full array (frames, states), with zeros outside the band."""
         allowed = self.band.allows(slice(0, len(self.band.low) - 1), slice(0, self.band.high[-1]))
         table = np.zeros(allowed.shape)
         table[allowed] = self.values

@@ -116,8 +116,8 @@ def _recursions(
 
     for j in range(states):
         first, span, choices = offsets[j], high[j + 1] - low[j], high[j] - low[j] + 1
-        own = scores[first : first + span]
-        _log_factors(forward[j, :choices], own, mean[j], variance[j], running, log_entering, log_staying)
+        state_scores = scores[first : first + span]
+        _log_factors(forward[j, :choices], state_scores, mean[j], variance[j], running, log_entering, log_staying)
         scale = 0.0
         if not best_only:  # else the factors stay 0, which sends every sum to the logs
             scale = _exponentiate(log_entering, choices, entering[j]) + _exponentiate(log_staying, span, staying[j])
@@ -138,8 +138,8 @@ def _recursions(
     posterior[states, 0] = 1.0
     for j in range(states - 1, -1, -1):
         first, span, choices = offsets[j], high[j + 1] - low[j], high[j] - low[j] + 1
-        own = scores[first : first + span]
-        _log_factors(forward[j, :choices], own, mean[j], variance[j], running, log_entering, log_staying)
+        state_scores = scores[first : first + span]
+        _log_factors(forward[j, :choices], state_scores, mean[j], variance[j], running, log_entering, log_staying)
         length, square = 0.0, 0.0
         for k in range(high[j + 1] - low[j + 1] + 1):
             if posterior[j + 1, k] < _NO_MASS:
@@ -198,7 +198,8 @@ def search(
         band = Band.around(guess, width)
         result = forward_backward(score(band), durations, best_only=best_only)
         # An edge that the utterance's own ends have pulled in is no limit of ours.
-        pressure = result.low_mass * (band.low == guess - width) + result.high_mass * (band.high == guess + width)
+        pressure = np.where(band.low == guess - width, result.low_mass, 0)
+        pressure += np.where(band.high == guess + width, result.high_mass, 0)
         if pressure.max() < 1e-3:
             break
         guess, width = result.boundaries, 2 * width

@@ -31,7 +31,7 @@ class Gaussians:
         return Gaussians(self.mean[rows], self.variance[rows], self.voiced_weight[rows])
 
     def natural_parameters(self, stream: Stream) -> Array:
-        """(count, width): the log density of a frame is this times the frame's statistics."""
+        """Weights (count, width) whose product with a frame's statistics is that frame's log density."""
         mean, variance = self.mean.astype(np.float64), self.variance.astype(np.float64)
         offsets = -0.5 * (_LOG_2PI + np.log(variance) + mean**2 / variance)
         if stream.multi_space:
@@ -54,7 +54,7 @@ class Estimator:
 
     @classmethod
     def from_totals(cls, stream: Stream, totals: Array, floor_scale: float, least: float = 0.0) -> "Estimator":
-        """Floor variances at `floor_scale` times those of the whole data, and at `least`."""
+        """An estimator whose variance floor is `floor_scale` times the variance of all data, and at least `least`."""
         _, _, sums, squares = stream.split(totals)
         counts = np.maximum(stream.counts(totals), LEAST_OCCUPANCY)
         mean = sums / counts
@@ -63,7 +63,7 @@ class Estimator:
         return cls(stream, mean, variance, np.maximum(floor_scale * variance, least))
 
     def estimate(self, statistics: Array) -> Gaussians:
-        """From statistics (count, width)."""
+        """The maximum-likelihood Gaussian for each row of `statistics` (count, width)."""
         occupancy, voiced, sums, squares = self.stream.split(statistics)
         counts = self.stream.counts(statistics)
         seen, counts = counts > LEAST_OCCUPANCY, np.maximum(counts, LEAST_OCCUPANCY)
@@ -74,7 +74,7 @@ class Estimator:
 
 
 def sum_by_group(rows: Array, groups: Array, count: int) -> Array:
-    """(count, width) sums of `rows`, in double precision and in a fixed order."""
+    """Sum `rows` by their group number into (count, width), in double precision and in a fixed order."""
     from scipy.sparse import csr_array
 
     return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=(count, len(groups))) @ rows

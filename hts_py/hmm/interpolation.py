@@ -12,14 +12,14 @@ from hts_py.types import Array
 
 @dataclass(frozen=True)
 class Share:
-    """Another voice's part in a stream. The stream's own Gaussians have the weight that the shares leave."""
+    """Another voice's part in one stream of a mixed voice. The main voice has the weight that the shares leave."""
 
     weight: float
     tied: TiedStream
 
 
 def interpolate(parts: Sequence[Gaussians], weights: Sequence[float]) -> Gaussians:
-    """Means, variances and voiced weights, row by row. `weights` add up to 1.
+    """The weighted mean of the means, variances and voiced weights, row by row. `weights` add up to 1.
 
     A leaf that is hardly ever voiced knows nothing of pitch, so there each also counts by its voiced weight.
     """
@@ -35,7 +35,7 @@ def interpolate(parts: Sequence[Gaussians], weights: Sequence[float]) -> Gaussia
 
 
 def shared_gaussians(tied: TiedStream, shares: Sequence[Share], answers: Array) -> Gaussians:
-    """One for each state of the contexts with these `answers` (contexts, questions)."""
+    """The mixed voice's Gaussian for each state of the contexts with these `answers` (contexts, questions)."""
     every = [tied, *(share.tied for share in shares)]
     weights = [share.weight for share in shares]
     chosen = [part.gaussians.take(part.forest.leaves(answers).ravel()) for part in every]

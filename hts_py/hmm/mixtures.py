@@ -19,7 +19,7 @@ class Mixtures:
     variance: Array
 
     def take(self, rows: Array) -> "Mixtures":
-        """New arrays, in double precision."""
+        """Copies of the mixtures in `rows`, in double precision."""
         return Mixtures(*(array[rows].astype(np.float64) for array in vars(self).values()))
 
 

@@ -19,7 +19,7 @@ from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
 
 @dataclass(frozen=True)
 class Answers:
-    """What a model needs to know of some contexts."""
+    """The answers to a model's questions about some full-context labels, and which of the labels are silence."""
 
     to_questions: Array  # (contexts, questions) of booleans
     silent: Array  # (contexts,)
@@ -45,7 +45,7 @@ class AcousticModel:
         return Matcher([*(question.patterns for question in self.questions), self.silence_patterns])
 
     def answer(self, contexts: Sequence[str], map_function: MapFunction | None = None) -> Answers:
-        """`map_function` shares out the work of a whole corpus."""
+        """Ask every question about these labels. Give a `map_function` to do a whole corpus in parallel."""
         matches = self._matcher.in_parallel(contexts, map_function) if map_function else self._matcher(contexts)
         return Answers(matches[:, : len(self.questions)], silent=matches[:, len(self.questions)])
 
@@ -56,7 +56,7 @@ class AcousticModel:
 
     @cached_property
     def folded(self) -> "AcousticModel":
-        """The same voice, with its contrast in the Gaussians themselves."""
+        """The same model, with its contrast applied to the Gaussians so that generation need not apply it."""
         if not self.contrast:
             return self
         return replace(
@@ -113,22 +113,22 @@ class AcousticModel:
 
     def with_level(self, offset: float) -> "AcousticModel":
         """Add `offset`, in nepers, to the spectrum's log gain."""
-        return self.with_offset(offset * (np.arange(self.streams[SPECTRUM].stream.size) == 0))
+        return self.with_offset(np.pad([offset], (0, self.streams[SPECTRUM].stream.size - 1)))
 
     def with_each_stream(self, change: Callable[[TiedStream], TiedStream]) -> "AcousticModel":
-        """With everything changed that has trees: durations, global variance and shares too."""
+        """Apply `change` to every tied stream, including the durations, global variance and shares."""
         return replace(
             self,
             duration=change(self.duration),
             streams={name: change(tied) for name, tied in self.streams.items()},
             global_variance={name: change(tied) for name, tied in self.global_variance.items()},
-            shares={name: tuple(replace(s, tied=change(s.tied)) for s in own) for name, own in self.shares.items()},
+            shares={name: tuple(replace(s, tied=change(s.tied)) for s in parts) for name, parts in self.shares.items()},
         )
 
     def compact(self) -> "AcousticModel":
         """Keep only the questions that are asked, and round to the single precision that voice files hold."""
         every = [self.duration, *self.streams.values(), *self.global_variance.values()]
-        every += [share.tied for own in self.shares.values() for share in own]
+        every += [share.tied for parts in self.shares.values() for share in parts]
         used = np.unique(np.concatenate([tied.forest.nodes[:, 0] for tied in every]))
         renumbering = np.searchsorted(used, np.arange(len(self.questions)))
 

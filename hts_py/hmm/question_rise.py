@@ -3,18 +3,21 @@
 It is grafted onto the trees of log F0, and not applied afterwards, so that every engine plays it. Each tree first asks
 whether the phone is in a question's last syllable. If so, a cut-down copy of the tree still decides the voicing, and
 the pitch is a fixed target. A pause's label does not say what came before it, so any voicing at the edge of a pause
-just carries on at the pitch beside it.
+just carries on at the pitch beside it. A network's frames are given the same targets.
 """
 
-from dataclasses import replace
-from typing import TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.model import AcousticModel
-from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.hmm.trees import Forest, NestedTree, TiedStream
+from hts_py.hmm.windows import Windows
 from hts_py.text.formats import QuestionEnding
+from hts_py.text.matching import Matcher
 from hts_py.text.questions import Question
 from hts_py.types import LOG_F0, Array
 
@@ -24,67 +27,69 @@ _ONSET, _VOWEL_START = 0.2, 0.35  # shares of the whole rise
 _STATIC_DEVIATION, _DYNAMIC_DEVIATION = _SEMITONE, _SEMITONE / 8
 _FREE = 12 * _SEMITONE
 
-# A leaf's number, or a question with its "no" and "yes" subtrees.
-_Tree: TypeAlias = "int | tuple[int, _Tree, _Tree]"
+
+@dataclass(frozen=True)
+class QuestionRise:
+    """A question's last vowel climbs to `semitones` above the `usual` log F0."""
+
+    questions: tuple[Question, ...]  # is a phone in that syllable, a vowel, before the vowel, and silent?
+    usual: float
+    semitones: float
+
+    @classmethod
+    def of(cls, ending: QuestionEnding, silences: tuple[str, ...], usual: float, semitones: float) -> "QuestionRise":
+        return cls(
+            (ending.syllable, ending.vowel, ending.before_vowel, Question("C-Silent", silences)), usual, semitones
+        )
+
+    def targets(self, states: int, windows: Windows) -> tuple[Array, Array]:
+        """Means and variances (states + 2, windows): for the onset, for each state of the vowel, and for pauses."""
+        shares = np.array([_ONSET, *np.linspace(1, _VOWEL_START, states)[::-1], 0])
+        mean = np.outer(self.usual + self.semitones * _SEMITONE * shares, [sum(window) for window in windows])
+        variance = np.full(mean.shape, _DYNAMIC_DEVIATION**2)
+        variance[:, 0] = np.append(np.full(len(shares) - 1, _STATIC_DEVIATION), _FREE) ** 2
+        return mean, variance
+
+    @cached_property
+    def _matcher(self) -> Matcher:
+        return Matcher([question.patterns for question in self.questions])
+
+    def on_frames(self, log_f0: Gaussians, windows: Windows, contexts: Sequence[str], durations: Array) -> Gaussians:
+        """An utterance's Gaussians, which have a row for each frame, with the targets in place of those that rise."""
+        in_syllable, is_vowel, before_vowel, is_silent = self._matcher(contexts).T[:, :, None]
+        if not in_syllable.any():
+            return log_f0
+        states = durations.shape[1]
+        rising = np.where(is_vowel, 1 + np.arange(states), np.where(before_vowel, 0, states))
+        by_state = np.where(in_syllable, rising, np.where(is_silent, states + 1, -1))
+        rows = np.repeat(by_state.ravel(), durations.ravel())
+        pairs = zip(self.targets(states, windows), (log_f0.mean, log_f0.variance), strict=True)
+        mean, variance = (np.where(rows[:, None] < 0, predicted, target[rows]) for target, predicted in pairs)
+        return replace(log_f0, mean=mean, variance=variance)
 
 
-def _nested(forest: Forest, reference: int, leaves: Array) -> _Tree:
-    """The tree under `reference`, with leaf i renamed `leaves[i]`, less the questions that then do not matter."""
-    if reference < 0:
-        return int(leaves[~reference])
-    question, no, yes = forest.nodes[reference].tolist()
-    subtrees = _nested(forest, no, leaves), _nested(forest, yes, leaves)
-    return subtrees[0] if subtrees[0] == subtrees[1] else (question, *subtrees)
-
-
-def _flat(tree: _Tree) -> tuple[Forest, list[int]]:
-    """As a forest of one tree, and the name that each of its leaves had. Leaves of one name become one."""
-    nodes: list[list[int]] = []
-    numbers: dict[int, int] = {}
-
-    def add(subtree: _Tree) -> int:
-        if isinstance(subtree, int):
-            return ~numbers.setdefault(subtree, len(numbers))
-        place = len(nodes)
-        nodes.append([])
-        nodes[place] = [subtree[0], add(subtree[1]), add(subtree[2])]
-        return place
-
-    root = add(tree)
-    return Forest(np.array([root]), np.array(nodes, np.int64).reshape(-1, 3), np.array([len(numbers)])), list(numbers)
-
-
-def _with_targets(tied: TiedStream, targets: Array, deviations: Array) -> Gaussians:
-    """The stream's Gaussians, then an unvoiced and a voiced one for each target log F0."""
+def _with_targets(tied: TiedStream, rise: QuestionRise, states: int) -> Gaussians:
+    """The stream's Gaussians, then an unvoiced and a voiced one for each target."""
     windows, old = tied.stream.windows, tied.gaussians
-    mean = np.outer(np.repeat(targets, 2), [sum(window) for window in windows])
-    variance = np.full(mean.shape, _DYNAMIC_DEVIATION**2)
-    variance[:, 0] = np.repeat(deviations, 2) ** 2
-    voiced_weight = np.tile([[0.001], [0.999]], (len(targets), len(windows)))
+    mean, variance = (np.repeat(array, 2, axis=0) for array in rise.targets(states, windows))
+    voiced_weight = np.tile([[0.001], [0.999]], (len(mean) // 2, len(windows)))
     return Gaussians(
         *map(np.vstack, zip((old.mean, old.variance, old.voiced_weight), (mean, variance, voiced_weight), strict=True))
     )
 
 
-def with_question_rise(
-    model: AcousticModel, ending: QuestionEnding, usual: float, semitones: float, voicing_threshold: float
-) -> AcousticModel:
-    """Questions climb through their last vowel to `semitones` above the `usual` log F0."""
-    tied = model.streams[LOG_F0]
-    added = (ending.syllable, ending.vowel, ending.before_vowel, Question("C-Silent", model.silence_patterns))
+def with_question_rise(model: AcousticModel, rise: QuestionRise, voicing_threshold: float) -> AcousticModel:
+    """The model, with the rise grafted onto its trees."""
+    tied, added = model.streams[LOG_F0], rise.questions
     in_syllable, is_vowel, before_vowel, is_silent = range(len(model.questions), len(model.questions) + len(added))
-    # The targets: the onset's, each state's of the vowel, and the pauses'.
-    shares = np.array([_ONSET, *np.linspace(1, _VOWEL_START, model.states)[::-1], 0])
-    deviations = np.append(np.full(len(shares) - 1, _STATIC_DEVIATION), _FREE)
-    gaussians = _with_targets(tied, usual + semitones * _SEMITONE * shares, deviations)
+    gaussians = _with_targets(tied, rise, model.states)
     count, voiced = len(tied.gaussians), tied.gaussians.voiced_weight[:, 0] > voicing_threshold
-    trees, rows = [], []
+    trees: list[NestedTree] = []
     for state, root in enumerate(tied.forest.roots.tolist()):
         targets = (0, 1 + state, model.states, model.states + 1)
-        onset, vowel, coda, pause = (_nested(tied.forest, root, count + 2 * target + voiced) for target in targets)
-        ordinary = (is_silent, _nested(tied.forest, root, np.arange(count)), pause)
-        tree, leaves = _flat((in_syllable, ordinary, (is_vowel, (before_vowel, coda, onset), vowel)))
-        trees.append(tree)
-        rows += leaves
-    grafted = TiedStream(tied.stream, Forest.join(trees), gaussians.take(np.array(rows)))
+        onset, vowel, coda, pause = (tied.forest.nested(root, count + 2 * target + voiced) for target in targets)
+        ordinary = (is_silent, tied.forest.nested(root, np.arange(count)), pause)
+        trees.append((in_syllable, ordinary, (is_vowel, (before_vowel, coda, onset), vowel)))
+    forest, rows = Forest.from_nested(trees)
+    grafted = TiedStream(tied.stream, forest, gaussians.take(rows))
     return replace(model, questions=(*model.questions, *added), streams=model.streams | {LOG_F0: grafted})

@@ -86,7 +86,7 @@ class Layout:
         return np.hstack([stream.statistics(features[stream.name]) for stream in self.streams])
 
     def by_phone(self, statistics: Array, duration_moments: Array) -> dict[str, Array]:
-        """Cut consecutive states' summed statistics (states, sum of widths) and duration moments (states, 2) apart.
+        """Regroup statistics (states, sum of widths) and duration moments (states, 2) by stream and by phone.
 
         Each stream gets (phones, states, width). Durations get (phones, 1, width), as one vector a phone.
         """

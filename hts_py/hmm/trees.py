@@ -1,7 +1,8 @@
 """Decision trees, and the tied Gaussians at their leaves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from hts_py.hmm.streams import Stream
 from hts_py.types import Array
 
 _LEAST_VARIANCE = 1e-19  # a foreign voice may give a fixed stream no variance at all
+
+# A tree in the form that is easy to edit: a leaf's name, or a question's number with its "no" and "yes" subtrees.
+NestedTree: TypeAlias = "int | tuple[int, NestedTree, NestedTree]"
 
 
 @kernel(boundscheck=True)
@@ -49,8 +53,63 @@ class Forest:
     def with_questions(self, renumbering: Array) -> "Forest":
         return Forest(self.roots, np.column_stack([renumbering[self.nodes[:, 0]], self.nodes[:, 1:]]), self.leaf_counts)
 
+    def nested(self, reference: int, names: Array) -> NestedTree:
+        """The tree under `reference`, with leaf i named `names[i]`. Questions that then decide nothing are dropped."""
+        if reference < 0:
+            return int(names[~reference])
+        question, no, yes = self.nodes[reference].tolist()
+        subtrees = self.nested(no, names), self.nested(yes, names)
+        return subtrees[0] if subtrees[0] == subtrees[1] else (question, *subtrees)
+
+    @classmethod
+    def from_nested(cls, trees: Sequence[NestedTree]) -> tuple["Forest", Array]:
+        """A forest of these trees, and the name of each of its leaves. In a tree, leaves of one name become one."""
+        nodes: list[list[int]] = []
+        leaves: dict[tuple[int, int], int] = {}
+
+        def add(state: int, tree: NestedTree) -> int:
+            if isinstance(tree, int):
+                return ~leaves.setdefault((state, tree), len(leaves))
+            place = len(nodes)
+            nodes.append([])
+            nodes[place] = [tree[0], add(state, tree[1]), add(state, tree[2])]
+            return place
+
+        roots = np.array([add(state, tree) for state, tree in enumerate(trees)])
+        states, names = np.transpose(list(leaves))
+        return cls(roots, np.array(nodes, np.int64).reshape(-1, 3), np.bincount(states)), names
+
+    def with_copies(self, copies: Mapping[int, Mapping[int, bool]]) -> tuple["Forest", Array]:
+        """Trees that first ask each question in `copies`, and on a "yes" go on in a copy of the old tree.
+
+        `copies` maps each of those questions to the answers that its "yes" implies, which that copy does not ask for.
+        Also returns, for each new leaf, the old leaf that it copies.
+        """
+        old, nodes, leaves = self.nodes.tolist(), list[list[int]](), list[int]()
+
+        def copy(reference: int, known: Mapping[int, bool]) -> int:
+            while reference >= 0 and old[reference][0] in known:
+                reference = old[reference][1 + known[old[reference][0]]]
+            if reference < 0:
+                leaves.append(~reference)
+                return ~(len(leaves) - 1)
+            place, (question, no, yes) = len(nodes), old[reference]
+            nodes.append([])
+            nodes[place] = [question, copy(no, known), copy(yes, known)]
+            return place
+
+        roots, leaf_ends = [], [0]
+        for root in self.roots.tolist():
+            roots.append(len(nodes))
+            nodes += [[question, place + 1, 0] for place, question in enumerate(copies, roots[-1])]
+            nodes[roots[-1] + len(copies) - 1][1] = copy(root, {})
+            for place, known in enumerate(copies.values(), roots[-1]):
+                nodes[place][2] = copy(root, known)
+            leaf_ends.append(len(leaves))
+        return Forest(np.array(roots), np.array(nodes, np.int64), np.diff(leaf_ends)), np.array(leaves)
+
     def leaves(self, answers: Array) -> Array:
-        """(contexts, trees) leaf numbers, from boolean answers (contexts, questions)."""
+        """The leaf that each context reaches in each tree, (contexts, trees), from answers (contexts, questions)."""
         leaves = np.empty((len(answers), len(self.roots)), np.int64)
         # Arrays of one kind, so that numba compiles once.
         roots, nodes = (np.array(array, np.int64, order="C") for array in (self.roots, self.nodes))
@@ -60,8 +119,10 @@ class Forest:
 
 @dataclass(frozen=True)
 class TiedStream:
-    """With a `transform` A, covariances are semi-tied: variances are those of A x, in each window, and not of the
-    features x. Means are always those of x.
+    """One stream's decision trees, and the Gaussian at each of their leaves.
+
+    With a `transform` A, covariances are semi-tied: variances are those of A x, in each window, and not of the features
+    x. Means are always those of x.
     """
 
     stream: Stream

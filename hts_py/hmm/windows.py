@@ -18,7 +18,10 @@ def window_matrix(windows: Windows) -> Array:
 
 
 def apply_windows(static: Array, windows: Windows) -> Array:
-    """(frames, size) to (frames, windows, size). The end frames repeat, and NaN spreads to what it touches."""
+    """Static and dynamic features (frames, windows, size) from static ones (frames, size).
+
+    The end frames repeat, and NaN spreads to every window that touches it.
+    """
     frames, margin = len(static), reach(windows)
     padded = static[np.clip(np.arange(-margin, frames + margin), 0, frames - 1)].astype(np.float64, copy=False)
     result = np.zeros((len(windows), *static.shape))

@@ -9,7 +9,7 @@ from hts_py.types import Array
 
 
 def log_determinant(factor: Array) -> float:
-    """Of the matrix whose Cholesky factor this is."""
+    """The log determinant of the matrix whose Cholesky factor this is."""
     return float(2 * np.log(factor[0]).sum())
 
 

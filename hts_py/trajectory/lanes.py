@@ -18,7 +18,7 @@ REMAINDER = "s00 s01 s11 r0 r1"
 
 
 def in_whole_vectors(lanes: int) -> int:
-    """Rounded up, because lanes that do not fill a vector register are taken one at a time."""
+    """The number of lanes, rounded up to whole vector registers, because any remainder is computed one by one."""
     return lanes + -lanes % 8
 
 

@@ -47,14 +47,14 @@ class Blocks:
         precision[:, :, 0] = 1  # so that a spare lane scores nothing
         widths, constant = [], 0.0
         for block, (part, start) in enumerate(spans):
-            span, own = slice(start, start + LANES), len(part.taps)
+            span, used = slice(start, start + LANES), len(part.taps)
             # Each dimension is measured in a unit that makes its pivots about 1, so that their product stays in range.
             log_pivot = np.log((part.taps**2).sum(axis=1) @ part.precision[:, :, span]).mean(axis=0)
             scale, width = np.exp(log_pivot / 2), len(log_pivot)
-            observed[:, block, :own, :width] = part.observed[:, :, span] * scale
-            mean[:, block, :own, :width] = part.mean[:, :, span] * scale
-            precision[:, block, :own, :width] = part.precision[:, :, span] / scale**2
-            mask[:, block, :own], taps[block, :own] = part.mask, part.taps
+            observed[:, block, :used, :width] = part.observed[:, :, span] * scale
+            mean[:, block, :used, :width] = part.mean[:, :, span] * scale
+            precision[:, block, :used, :width] = part.precision[:, :, span] / scale**2
+            mask[:, block, :used], taps[block, :used] = part.mask, part.taps
             widths.append(in_whole_vectors(width))
             constant += part.weight * part.mask[:, 0].sum() * np.sum(log_pivot - np.log(2 * np.pi)) / 2
         weights = np.array([part.weight for part, _ in spans], np.float64)

@@ -30,7 +30,7 @@ _SOLVED = record("mean variance covariance", LANES, np.float64)  # of a frame; i
 
 
 def three_tap_windows(windows: Windows) -> Array:
-    """(windows, 3)."""
+    """The windows as an array (windows, 3), centred and padded with zeros."""
     matrix = window_matrix(windows)
     return np.pad(matrix, ((0, 0), ((3 - matrix.shape[1]) // 2,) * 2))
 
@@ -71,14 +71,14 @@ def _add_moments(factors: Array, kinds: Array, solved: Array, moments: Array, la
         for d in range(lanes):
             beyond.mean[d] = beyond.variance[d] = beyond.covariance[d] = 0.0
     for t in np.arange(len(kinds), dtype=np.uint32)[::-1]:  # with a signed, falling index the lanes run one by one
-        factor, total, own, second, third = factors[t], moments[kinds[t]], solved[t], solved[t + 1], solved[t + 2]
+        factor, total, first, second, third = factors[t], moments[kinds[t]], solved[t], solved[t + 1], solved[t + 2]
         for d in range(lanes):
             near, far, c1, c2 = factor.near[d], factor.far[d], second.mean[d], third.mean[d]
             p11, p12, p22 = second.variance[d], second.covariance[d], third.variance[d]
             c0 = factor.forward[d] - near * c1 - far * c2
             p01, p02 = -near * p11 - far * p12, -near * p12 - far * p22
             p00 = factor.inverse[d] - near * p01 - far * p02
-            own.mean[d], own.variance[d], own.covariance[d] = c0, p00, p01
+            first.mean[d], first.variance[d], first.covariance[d] = c0, p00, p01
             total.s00[d] += p00 + c0 * c0
             total.s01[d] += p01 + c0 * c1
             total.s02[d] += p02 + c0 * c2
@@ -161,15 +161,15 @@ class States:
 
 
 @dataclass(frozen=True)
-class Tracks:
+class TrajectoryStatistics:
     """Some dimensions of a corpus under a fixed state sequence. Arrays are (leaves, windows, dimensions)."""
 
     states: States
     sums: Array  # of o, where its mask allows
     squares: Array  # of o^2; and of diag(W inv(A) W'), when the features are uncertain
 
-    def groups(self) -> list[tuple[slice, "Tracks"]]:
-        """Cut into as many dimensions as `evaluate` takes at once."""
+    def groups(self) -> list[tuple[slice, "TrajectoryStatistics"]]:
+        """The statistics in groups of as many dimensions as `evaluate` can take at once."""
         spans = [slice(start, start + LANES) for start in range(0, self.sums.shape[2], LANES)]
         return [(s, replace(self, sums=self.sums[..., s].copy(), squares=self.squares[..., s].copy())) for s in spans]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from hts_py.trajectory.likelihood import Tracks
+from hts_py.trajectory.likelihood import TrajectoryStatistics
 from hts_py.types import Array
 
 _LOG_RANGE = 12.0  # how far a log precision may move from the HMM's
@@ -29,7 +29,7 @@ class Fit:
 
 
 def penalised(
-    tracks: Tracks, origin: tuple[Array, Array], prior: Prior, mean: Array, log_ratio: Array
+    tracks: TrajectoryStatistics, origin: tuple[Array, Array], prior: Prior, mean: Array, log_ratio: Array
 ) -> tuple[float, Array, Array]:
     """The objective and its gradients. `log_ratio` is the log of the precisions over the HMM's, which are in `origin`.
 
@@ -47,7 +47,7 @@ def penalised(
 
 
 def fit(
-    tracks: Tracks,
+    tracks: TrajectoryStatistics,
     start: tuple[Array, Array],
     origin: tuple[Array, Array],
     prior: Prior,
@@ -96,7 +96,7 @@ def fit(
     return Fit(mean, precision, before, tracks.evaluate(mean, precision)[0], backed_off=False)
 
 
-def fit_window_scales(tracks: Tracks, mean: Array, precision: Array, steps: int) -> Array:
+def fit_window_scales(tracks: TrajectoryStatistics, mean: Array, precision: Array, steps: int) -> Array:
     """One factor for each window (windows,), on all the precisions (leaves, windows, size), at the highest likelihood.
 
     An HMM counts each frame once in every window, which this alone corrects.

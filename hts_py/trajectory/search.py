@@ -51,7 +51,7 @@ def _add_window(new: Any, taps: Array, observed: Array, mean: Array, precision: 
 
 @kernel(fastmath=True, error_model="numpy")
 def _score(left: Any, new: Any, lanes: int) -> float:
-    """Of a path's last frame, which is finished once the `new` frame is added."""
+    """The log-likelihood of a path's last frame, which is finished once the `new` frame is added."""
     squares, pivots = np.float32(0), 1.0
     for d in range(lanes):
         pivot, r0 = max(left.s00[d] + new.s00[d], _LEAST_PIVOT), left.r0[d] + new.r0[d]
@@ -62,7 +62,7 @@ def _score(left: Any, new: Any, lanes: int) -> float:
 
 @kernel(fastmath=True, error_model="numpy")
 def _eliminate(left: Any, new: Any, result: Any, lanes: int) -> None:
-    """What is left when that finished frame is eliminated."""
+    """Eliminate the finished frame from the equations, and write what remains to `result`."""
     for d in range(lanes):
         inverse = np.float32(1) / max(left.s00[d] + new.s00[d], _LEAST_PIVOT)
         s01, s02, r0 = left.s01[d] + new.s01[d], new.s02[d], left.r0[d] + new.r0[d]

@@ -16,7 +16,7 @@ from hts_py.hmm.training.alignment import Alignment
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import window_mask
 from hts_py.sequences import chunks
-from hts_py.trajectory.likelihood import States, Tracks, three_tap_windows
+from hts_py.trajectory.likelihood import States, TrajectoryStatistics, three_tap_windows
 from hts_py.trajectory.optimiser import Fit, fit, fit_window_scales
 from hts_py.trajectory.utterances import Item, Schedule, estimate_cepstra, leaf_sums, search_states
 from hts_py.trajectory.waveform import Spectra
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 _CHUNK = 12  # utterances
 
 
-def _fit(schedule: Schedule, job: tuple[Tracks, tuple[Array, Array], tuple[Array, Array], Array]) -> Fit:
+def _fit(schedule: Schedule, job: tuple[TrajectoryStatistics, tuple[Array, Array], tuple[Array, Array], Array]) -> Fit:
     tracks, start, origin, floor = job
     return fit(tracks, start, origin, schedule.prior, schedule.steps, floor)
 
@@ -87,7 +87,7 @@ class TrajectoryTrainer:
         )
         return [replace(item, boundaries=new) for item, new in zip(items, found, strict=True)]
 
-    def _tracks(self, name: str, items: list[Item]) -> Tracks | None:
+    def _tracks(self, name: str, items: list[Item]) -> TrajectoryStatistics | None:
         """The whole corpus without its unvoiced frames, or None if that leaves nothing."""
         tied = self.model.streams[name]
         windows = tied.stream.windows
@@ -96,9 +96,11 @@ class TrajectoryTrainer:
             return None
         leaves = np.concatenate([item.frame_leaves(name) for item in items])
         sums, squares = reduce(np.add, (leaf_sums(tied, chunk) for chunk in chunks(items, _CHUNK)))
-        return Tracks(States.of(leaves[present], mask[present], three_tap_windows(windows)), sums, squares)
+        return TrajectoryStatistics(
+            States.of(leaves[present], mask[present], three_tap_windows(windows)), sums, squares
+        )
 
-    def _fit_dimensions(self, name: str, tracks: Tracks) -> list[Fit]:
+    def _fit_dimensions(self, name: str, tracks: TrajectoryStatistics) -> list[Fit]:
         (mean, precision), origin = self.model.streams[name].by_window(), self.origin.streams[name].by_window()
         floor = self.estimators[name].floor.reshape(mean.shape[1:])
         jobs = [

@@ -32,7 +32,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Item:
-    """One utterance as it stands."""
+    """One utterance, with its current state boundaries."""
 
     index: int
     leaves: dict[str, Array]  # for each state; for durations, for each phone
@@ -62,7 +62,7 @@ def leaf_sums(tied: TiedStream, items: Sequence[Item]) -> Array:
 
 
 def spectral_posterior(tied: TiedStream, frame_leaves: Array, spectra: Spectra, start: Array) -> Laplace | None:
-    """None if it cannot be found."""
+    """The posterior of the mel-cepstra given the waveform, or None if it cannot be found."""
     mean, precision = tied.by_window()
     mask = window_mask(np.ones(len(start), bool), tied.stream.windows)[:, :, None]
     prior = NormalEquations.build(mean[frame_leaves], precision[frame_leaves] * mask, tied.stream.windows)

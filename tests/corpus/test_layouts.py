@@ -13,6 +13,7 @@ from hts_py.corpus.layouts import Entry, list_corpus
 from hts_py.engine.parallel import ParallelMap
 from hts_py.stages.prepare.reading import prepare_corpus
 from hts_py.stages.prepare.split import split_entries
+from hts_py.text.english.phones import PHONES
 from hts_py.text.labels import format_labels
 
 
@@ -71,7 +72,7 @@ def test_check_reports_every_problem_at_once(corpus):
     (corpus / "s04.wav").write_bytes((corpus / "s04.wav").read_bytes()[:5000])
     (corpus / "s05.txt").write_text(" ".join(SENTENCES[:20]))
     (corpus / "s06.txt").write_text("We watched the blarfles drift slowly toward the bridge.")
-    (corpus / "q.hed").write_text('QS "C-t" {*-t+*}\nQS "C-none" {*-none+*}')
+    (corpus / "q.hed").write_text("".join(f'QS "C-{phone}" {{*-{phone}+*}}\n' for phone in [*PHONES, "none"]))
     for name, gain in (("s07", 20), ("s08", 0.01), ("s09", 0)):
         samples = soundfile.read(corpus / f"{name}.wav")[0]
         soundfile.write(corpus / f"{name}.wav", np.clip(gain * samples, -1, 1), 16000)

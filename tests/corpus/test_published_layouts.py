@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from helpers import SENTENCES, command
+from helpers import QUICK_FLAGS, SENTENCES, command, invoke
 
-from hts_py import InputError
+from hts_py import InputError, load_voice
 from hts_py.config.layering import load_config, parse_assignments
-from hts_py.corpus.audio import Recording, read_native
+from hts_py.corpus.audio import Recording, read_native, resample
 from hts_py.corpus.layouts import list_corpus, read_labels
 from hts_py.stages.corpus_signature import corpus_signature
 from hts_py.text.textgrid import format_textgrid
@@ -189,7 +189,8 @@ def test_choosing_a_speaker(listed):
         choose("tom")
 
 
-def test_formats_that_we_cannot_decode_are_named(listed, tmp_path):
+def test_formats_that_we_cannot_decode_are_named(listed, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")  # so that there is no ffmpeg
     with pytest.raises(InputError, match=r"a\.m4a: is m4a audio.*ffmpeg"):
         listed("a.m4a", {"a.txt": ONE})
     assert [problem.skipped for problem in listed("b.wav", {"b.txt": TWO}).problems] == ["a"]
@@ -202,7 +203,7 @@ def test_formats_that_we_cannot_decode_are_named(listed, tmp_path):
 def test_the_fingerprint_follows_the_text(listed, name):
     listing = listed(*LAYOUTS[name][:2])
     corpus = load_config(None, overrides=[("corpus.path", str(listing.root))]).corpus
-    signed = {item[0] for item in corpus_signature(corpus)}
+    signed = set(corpus_signature(corpus))
     for entry in listing.entries.values():
         assert {str(entry.audio), entry.text_source.rstrip("0123456789").removesuffix(":")} <= signed
 
@@ -230,3 +231,24 @@ def test_librispeech(corpora):
     listing = list_corpus(corpora / "librispeech")
     assert all(entry.text and entry.speaker == entry.folders[-2] for entry in listing.entries.values())
     assert not listing.problems and not listing.passed_over
+
+
+def test_jsut_as_it_is_published_trains_in_one_command(tmp_path):
+    """Its layout, with the shipped voice's takes in place of its audio."""
+    pytest.importorskip("pyopenjtalk", reason="needs the ja extra")
+    root, voice = tmp_path / "jsut_ver1.1", load_voice()
+    texts = ["水を買わなくてはならないのです。", "明日は雨が降るでしょう。", "駅まで歩いて行きました。"]
+    parts = {"basic5000": "BASIC5000_000", "onomatopee300": "ONOMATOPEE300_00", "repeat500": "REPEAT500_set1_00"}
+    for part, prefix in parts.items():
+        (root / part / "wav").mkdir(parents=True)
+        for number, text in enumerate(texts, 1):
+            audio = resample(voice.say(text, language="ja"), 16000, 48000)
+            soundfile.write(root / part / f"wav/{prefix}{number}.wav", audio, 48000)
+        (root / part / "transcript_utf8.txt").write_text("".join(f"{prefix}{n}:{t}\n" for n, t in enumerate(texts, 1)))
+        (root / part / "recording_info.txt").write_text("".join(f"{prefix}{n}:2017/08/0{n}\n" for n in (1, 2, 3)))
+    for name in ("README_en.txt", "README_ja.txt", "LICENCE.txt", "ChangeLog.txt"):
+        (root / name).write_text("JSUT corpus (Japanese speech corpus of Saruwatari Lab)\n")
+    flags = ["--data", tmp_path / "data", "--exp", tmp_path / "e", "--nj=1", "--stop-stage=voice", *QUICK_FLAGS]
+    output = invoke("run", "own", "--corpus", root, *flags)
+    assert "Skipped" not in output and "several speakers" not in output
+    assert len(load_voice(tmp_path / "e").say("こんにちは。")) > 24000

@@ -75,13 +75,13 @@ def test_global_variance_is_that_of_the_features_under_full_covariances(semi_tie
 @pytest.mark.parametrize("transformed", [False, True])
 def test_em_climbs_to_a_maximum_of_the_mixtures_likelihood(semi_tied, mixtures, monkeypatch, transformed):
     states = replace(semi_tied, mixtures=mixtures, transform=semi_tied.transform if transformed else None)
-    own, transform = mixtures.take(OWNERS), semi_tied.transform if transformed else np.eye(SIZE)
+    by_frame, transform = mixtures.take(OWNERS), semi_tied.transform if transformed else np.eye(SIZE)
 
     def cost(flat):
         observed = dense_windows(FRAMES, WINDOWS) @ flat.reshape(FRAMES, SIZE)
-        errors = ((observed - states.mean[OWNERS])[:, None] - own.offset) @ transform.T
-        densities = norm.logpdf(errors, scale=np.sqrt(own.variance)) * MASK[:, None, :, None]
-        return -logsumexp(densities.sum(axis=(2, 3)), b=own.weight, axis=1).sum()
+        errors = ((observed - states.mean[OWNERS])[:, None] - by_frame.offset) @ transform.T
+        densities = norm.logpdf(errors, scale=np.sqrt(by_frame.variance)) * MASK[:, None, :, None]
+        return -logsumexp(densities.sum(axis=(2, 3)), b=by_frame.weight, axis=1).sum()
 
     monkeypatch.setattr(generation, "_TOLERANCE", 1e-14)
     costs = [cost(generate(replace(states, mixtures=None)))]

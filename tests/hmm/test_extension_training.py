@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, norm
 
 from hts_py.hmm.extensions import frames as frames_module
-from hts_py.hmm.extensions.frames import Frames
+from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.extensions.generation_error import Descent, generation_error, train_generation_error
 from hts_py.hmm.extensions.mixtures import Growth, train_mixtures
 from hts_py.hmm.extensions.semi_tied import train_semi_tied
@@ -23,14 +23,16 @@ STATIC = ((1.0,),)
 
 
 def as_frames(static, leaves, windows):
-    return Frames(static, leaves, window_mask(np.ones(len(static), bool), windows), windows)
+    return StreamFrames(static, leaves, window_mask(np.ones(len(static), bool), windows), windows)
 
 
 def fitted(frames, leaves):
     """The diagonal Gaussians of these frames. Leaves with none get those of the first."""
     observed = apply_windows(frames.static, frames.windows)
-    own = [observed[frames.leaves == (leaf if leaf in frames.leaves else 0)] for leaf in range(leaves)]
-    return flat_stream(np.array([o.mean(axis=0) for o in own]), np.array([o.var(axis=0) for o in own]), frames.windows)
+    by_leaf = [observed[frames.leaves == (leaf if leaf in frames.leaves else 0)] for leaf in range(leaves)]
+    return flat_stream(
+        np.array([o.mean(axis=0) for o in by_leaf]), np.array([o.var(axis=0) for o in by_leaf]), frames.windows
+    )
 
 
 def low_floor(tied):
@@ -43,7 +45,7 @@ def test_frames_by_leaf_leave_out_what_crosses_a_gap_or_a_join(monkeypatch):
     features = [{"spectrum": np.array(track, float)[:, None]} for track in tracks]
     alignment = Alignment(features, [0, 1], [np.array([0, 2, 7]), np.array([0, 2, 3])], 2)
     tied = flat_stream(np.zeros((2, 3, 1)), np.ones((2, 3, 1)), WINDOWS)
-    first, second = Frames.of(tied, np.zeros((2, 0), bool), alignment).by_leaf(2)
+    first, second = StreamFrames.of(tied, np.zeros((2, 0), bool), alignment).by_leaf(2)
     assert first.observed[:, 0, 0].tolist() == [1, 2, 22, 29]
     assert first.observed[first.mask[:, 1], 1:, 0].tolist() == [[1.5, 1], [7.5, 1]]
     assert second.observed[second.mask[:, 1], :, 0].tolist() == [[11, 4.5, 1]]
@@ -51,7 +53,7 @@ def test_frames_by_leaf_leave_out_what_crosses_a_gap_or_a_join(monkeypatch):
 
 @pytest.fixture
 def rotated(random):
-    """Frames that are independent behind a known transform, which is returned too."""
+    """StreamFrames that are independent behind a known transform, which is returned too."""
     transform, leaves = np.eye(4) + 0.4 * random.normal(size=(4, 4)), np.repeat(np.arange(8), 1500)
     hidden = random.normal(size=(8, 4))[leaves] + random.uniform(0.2, 3, (8, 4))[leaves] * random.normal(
         size=(12000, 4)
@@ -78,8 +80,8 @@ def test_the_semi_tied_history_is_the_likelihood_under_full_covariances(rotated)
     diagonals = tied.single_diagonal().gaussians.variance.reshape(mean.shape)
     for leaf, window in np.ndindex(8, 3):
         covariance = np.linalg.inv(tied.transform.T @ np.diag(precision[leaf, window]) @ tied.transform)
-        own = observed[(frames.leaves == leaf) & frames.mask[:, window], window]
-        total += multivariate_normal(mean[leaf, window], covariance).logpdf(own).sum()
+        in_leaf = observed[(frames.leaves == leaf) & frames.mask[:, window], window]
+        total += multivariate_normal(mean[leaf, window], covariance).logpdf(in_leaf).sum()
         np.testing.assert_allclose(diagonals[leaf, window], covariance.diagonal())
     assert history[-1] == pytest.approx(total / len(frames), abs=0.03)
 
@@ -106,11 +108,11 @@ def test_the_mixtures_history_is_the_likelihood_of_the_windows_that_count(random
     frames.mask[::3, 1:] = False
     start, floor = fitted(frames, 1), np.array([0, 0, 0, 0, 0, 5.0])
     tied, history = train_mixtures(start, frames, floor, Growth(4, 5, 10), map)
-    own, observed = tied.mixtures.take(0), apply_windows(static, WINDOWS)[:, None]
-    densities = norm.logpdf(observed, tied.by_window()[0] + own.offset, np.sqrt(own.variance))
-    joint = np.log(own.weight) + (densities * frames.mask[:, None, :, None]).sum(axis=(2, 3))
+    mixture, observed = tied.mixtures.take(0), apply_windows(static, WINDOWS)[:, None]
+    densities = norm.logpdf(observed, tied.by_window()[0] + mixture.offset, np.sqrt(mixture.variance))
+    joint = np.log(mixture.weight) + (densities * frames.mask[:, None, :, None]).sum(axis=(2, 3))
     assert history[-1] == pytest.approx(logsumexp(joint, axis=1).mean(), abs=1e-4)
-    assert own.variance[:, 2, 1].min() == 5
+    assert mixture.variance[:, 2, 1].min() == 5
 
 
 def dense_trajectory(frames, mean, precision):
@@ -139,7 +141,7 @@ def test_generation_error_gradients_equal_finite_differences_of_dense_algebra(le
 
 @pytest.fixture
 def generated(random):
-    """Frames that known Gaussians generate, so that the least error is 0; and those Gaussians' means."""
+    """StreamFrames that known Gaussians generate, so that the least error is 0; and those Gaussians' means."""
     leaves = np.repeat(random.integers(4, size=50), random.integers(1, 8, 50))
     frames = as_frames(np.zeros((len(leaves), 1)), leaves, WINDOWS)
     mean, precision = random.normal(size=(4, 3)) * [2, 0.3, 0.1], random.uniform(0.5, 2, (4, 3)) * [1, 4, 4]

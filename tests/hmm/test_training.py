@@ -80,12 +80,12 @@ def test_training_recovers_a_known_model(trained):
 def test_untied_statistics_on_disk_pool_to_the_tied_ones(trained, tmp_path):
     trainer = trained[0]
     tied = trainer.expectation("embedded", untied=None).statistics
-    untied = trainer.expectation("embedded", untied=partial(TableFile.create, tmp_path)).untied
+    untied = trainer.expectation("embedded", untied=partial(TableFile.write, tmp_path)).untied
     for name, expected in tied.items():
         pooled = np.zeros_like(expected)
         np.add.at(pooled, trainer.tying[name].T, np.array([np.asarray(state) for state in untied[name]]))
         np.testing.assert_allclose(pooled, expected, rtol=1e-5, atol=1e-4)
-    assert len(list(tmp_path.iterdir())) == 3 + 3 + 1
+    assert len(list(tmp_path.iterdir())) == sum(len(state.parts) for states in untied.values() for state in states)
 
 
 def test_segment_statistics_sum_each_state_s_frames(trained):

@@ -14,7 +14,7 @@ from hts_py.hmm.windows import STANDARD_WINDOWS as WINDOWS
 from hts_py.hmm.windows import apply_windows, window_mask
 from hts_py.trajectory.banded import inverse_diagonals, log_determinant
 from hts_py.trajectory.lattice import Blocks, Lattice, Part
-from hts_py.trajectory.likelihood import States, Tracks, three_tap_windows
+from hts_py.trajectory.likelihood import States, TrajectoryStatistics, three_tap_windows
 from hts_py.trajectory.optimiser import Prior, fit, penalised
 from hts_py.trajectory.search import delayed_viterbi
 
@@ -33,7 +33,7 @@ def tracks_of(static, leaves, mask, count, spread=0.0):
     totals = np.zeros((2, count, *observed.shape[1:]))
     np.add.at(totals[0], leaves, observed)
     np.add.at(totals[1], leaves, observed**2 + spread * mask[:, :, None])
-    return Tracks(States.of(leaves, mask, TAPS), *totals)
+    return TrajectoryStatistics(States.of(leaves, mask, TAPS), *totals)
 
 
 def case(frames, seed, size=2):

@@ -43,7 +43,7 @@ def _describe(listing: Listing, recordings: Recordings, files: Sequence[File]) -
 
 
 def _wanted(listing: Listing, entries: Sequence[Entry]) -> list[Entry]:
-    """Without the optional recordings that nothing describes, or that are copies of others."""
+    """Drop the recordings outside the main folder that have no text or labels, or that duplicate others."""
     main = {(entry.id, entry.text) for entry in entries if not entry.optional}
     kept = [
         entry
@@ -127,7 +127,10 @@ def _list(listing: Listing, speaker: str | None) -> None:
 
 
 def list_corpus(root: Path, *, encoding: str | None = None, speaker: str | None = None) -> Listing:
-    """Entries come in the natural order of their ids, so take2 is before take10. `speaker` keeps only theirs."""
+    """Find a corpus's recordings with their text and labels, keeping only those of `speaker` if one is named.
+
+    Entries come in the natural order of their ids, so take2 is before take10.
+    """
     listing = Listing(root, encoding)
     try:
         if not root.is_dir():

@@ -9,7 +9,7 @@ from hts_py.corpus.layouts.listing import Entry, Listing
 
 
 def read_table(listing: Listing, path: Path) -> Iterator[tuple[str, str, str]]:
-    """Each line's place, its key and the rest."""
+    """Yield, for each line of a Kaldi table, its file and line number, its key and the rest of it."""
     for number, line in enumerate(listing.read(path).split("\n"), 1):
         if fields := line.strip().split(maxsplit=1):
             yield f"{path}:{number}", fields[0], "".join(fields[1:])

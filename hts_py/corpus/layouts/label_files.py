@@ -18,11 +18,12 @@ from hts_py.text.labels import Labels, parse_labels, split_master_labels
 _FOLDERS = [("labels", "full"), ("lab",), ("labels", "mono"), ("labels",), (), ("labs",), ("txt",), ("text",)]
 _MASTER_FOLDERS = [(), ("labels",), ("data", "labels")]
 _SAMPLE = 20
+_TWO_NUMBERS = re.compile(r"\s[\d.,]+\s+[\d.,]+\s")
 _WORD = re.compile(r"[^\W\d_]{4}\D*$")  # phones are shorter, and syllables end in a tone number
 
 
 def _as_labels(text: str) -> Labels | None:
-    """None for prose, which is untimed and has several words on most lines."""
+    """The text as labels, or None if it is prose: untimed, with several words on most lines."""
     lines = [line.split() for line in text.split("\n") if line.strip()]
     prose = sum(
         len(fields) > 2 and not any(re.fullmatch(r"-?[\d.]+", field) for field in fields[:2]) for fields in lines
@@ -37,12 +38,19 @@ def _spoken(labels: Labels) -> list[str]:
     return [name for name in labels.contexts if name.lower() not in SILENCES]
 
 
+def _has_times(text: str) -> bool:
+    """Whether a line starts with two numbers, or all of several lines have two somewhere."""
+    lines = [line for line in text.split("\n") if line.strip()]
+    found = [_TWO_NUMBERS.search(f" {line.strip()} ") for line in lines]
+    return any(match and not match.start() for match in found) or (len(lines) > 2 and all(found))
+
+
 def _hold_words(texts: Sequence[str]) -> bool:
-    """Judged over several files, because one short word looks like a phone."""
+    """Whether these .lab texts hold words and not phones. It needs several, as a short word looks like a phone."""
     texts = [text for text in texts if text.strip()]
     parsed = [labels for labels in map(_as_labels, texts) if labels]
     if 2 * len(parsed) < len(texts):  # unless they are labels that are broken, which are reported later
-        return 2 * sum(not re.search(r"(?m)^\s*[\d.,]+\s+[\d.,]+\s", text) for text in texts) > len(texts)
+        return 2 * sum(not _has_times(text) for text in texts) > len(texts)
     if not parsed or any(labels.has_context for labels in parsed):
         return False
     names = [name for labels in parsed for name in _spoken(labels)]
@@ -57,8 +65,8 @@ def _words(text: str) -> str:
 
 
 def _place(file: File, entry: Entry) -> int:
-    own = tuple(name for name in file.folders if name not in entry.folders and name != "data")
-    return _FOLDERS.index(own) if own in _FOLDERS else len(_FOLDERS)
+    folders = tuple(name for name in file.folders if name not in entry.folders and name != "data")
+    return _FOLDERS.index(folders) if folders in _FOLDERS else len(_FOLDERS)
 
 
 def _read_lab_files(listing: Listing, recordings: Recordings, files: Sequence[File]) -> None:

@@ -24,6 +24,7 @@ class Entry:
     folders: tuple[str, ...] = ()  # between the corpus and the recording
     optional: bool = False  # it lies apart from the recordings, so it counts only if something describes it
     fault: tuple[str, str] | None = None  # the kind and the message, if it must be skipped
+    style: str = ""
 
 
 @dataclass

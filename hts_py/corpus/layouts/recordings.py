@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from hts_py.corpus.ffmpeg import has_ffmpeg, undecodable
 from hts_py.corpus.layouts.listing import Entry, Listing
 from hts_py.corpus.layouts.tree import File
-from hts_py.corpus.names import AUDIO_SUFFIXES, UNDECODABLE_SUFFIXES, bare_id, may_be_speaker, undecodable
+from hts_py.corpus.names import AUDIO_SUFFIXES, FFMPEG_SUFFIXES, bare_id, may_be_speaker
 
 _USUAL_FOLDERS = [("wav",), ("wavs",), ("data", "raw"), ("data", "wav"), ("raw",), ("audio",), ("flac",), ()]
 _CONTAINERS = {name for folders in _USUAL_FOLDERS for name in folders} | {"clips"}
@@ -25,16 +26,19 @@ def _main_folders(files: Sequence[File]) -> set[tuple[str, ...]]:
 
 
 def find_recordings(listing: Listing, files: Sequence[File]) -> list[Entry]:
-    suffixes = AUDIO_SUFFIXES + UNDECODABLE_SUFFIXES
+    suffixes = AUDIO_SUFFIXES + FFMPEG_SUFFIXES
     audio = sorted((file for file in files if file.suffix in suffixes), key=lambda file: suffixes.index(file.suffix))
-    main = _main_folders([file for file in audio if file.suffix in AUDIO_SUFFIXES])
+    decodable = suffixes if has_ffmpeg() else AUDIO_SUFFIXES
+    # Beside plain audio, a folder of compressed files is more likely the originals than more of the corpus.
+    plain = [file for file in audio if file.suffix in AUDIO_SUFFIXES]
+    main = _main_folders(plain or [file for file in audio if file.suffix in decodable])
     entries: dict[tuple[str, ...], Entry] = {}
     for file in audio:
-        readable = file.suffix in AUDIO_SUFFIXES
+        readable = file.suffix in decodable
         entry = Entry(file.stem, file.path, folders=file.folders, optional=file.folders not in main or not readable)
         entry.fault = None if readable else ("unreadable audio", undecodable(file.path))
         kept = entries.setdefault((*file.folders, file.stem), entry)
-        if kept is not entry and not entry.optional:
+        if kept is not entry and not entry.optional and file.suffix in AUDIO_SUFFIXES:
             listing.note("duplicate id", f"{file.path}: has the same id as {kept.audio}, which is used. Rename one.")
         listing.files.append(file.path)
     return list(entries.values())
@@ -107,7 +111,7 @@ def are_different_speakers(entries: Sequence[Entry]) -> bool:
 
 
 def give_text(entries: Sequence[Entry], text: str, where: str, origin: str) -> None:
-    """To all the recordings that one name was found to mean, if that is safe."""
+    """Give one text to all the recordings that its name matched. Unless their speakers differ, that is a fault."""
     for entry in entries:
         entry.text, entry.text_source, entry.text_origin = text, where, origin
         if len(entries) > 1 and not are_different_speakers(entries):

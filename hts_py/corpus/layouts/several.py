@@ -7,22 +7,12 @@ from pathlib import Path
 from hts_py.corpus.layouts import list_corpus
 from hts_py.corpus.layouts.listing import Listing
 from hts_py.corpus.layouts.speakers import of_speakers
-from hts_py.corpus.names import portable_id
+from hts_py.corpus.names import folder_names
 from hts_py.errors import InputError
 
 
-def _names(roots: Sequence[Path]) -> list[str]:
-    """Each folder's name, with a number if an earlier one has it too."""
-    names, seen = [], Counter[str]()
-    for root in roots:
-        name = portable_id(root.name)
-        seen[name.casefold()] += 1
-        names.append(name if seen[name.casefold()] == 1 else f"{name}-{seen[name.casefold()]}")
-    return names
-
-
 def list_corpora(roots: Sequence[Path], *, encoding: str | None = None, speaker: str | None = None) -> Listing:
-    """Ids get their corpus's name in front. So do speakers, where two corpora have one of the same name.
+    """List several corpora as one. Ids, and speakers whose names clash, get their corpus's name in front.
 
     The lexicon is the first that is found. Question files are passed over, since each is for its own labels.
     """
@@ -35,7 +25,7 @@ def list_corpora(roots: Sequence[Path], *, encoding: str | None = None, speaker:
     parts, whole = [list_corpus(root, encoding=encoding) for root in roots], Listing(roots[0], encoding)
     homes = Counter(name for part in parts for name in {entry.speaker for entry in part.entries.values()})
     entries = []
-    for name, part in zip(_names(roots), parts, strict=True):
+    for name, part in zip(folder_names(roots), parts, strict=True):
         alone = len({entry.speaker for entry in part.entries.values()}) == 1
         for entry in part.entries.values():
             if not entry.speaker or homes[entry.speaker] > 1:

@@ -43,7 +43,10 @@ def _name_and_version(file: File) -> tuple[str, str]:
 
 
 def read_text_files(listing: Listing, recordings: Recordings, files: Sequence[File]) -> tuple[set[Path], list[File]]:
-    """Returns the files that are named after a recording, and those beside the ones used that are not."""
+    """Give each recording the text of the .txt file of its name.
+
+    Returns the files that match a recording, and the files in the same folders that match none.
+    """
     beside_audio = {entry.folders for entry in recordings.entries}
 
     def preference(file: File) -> tuple[bool, int]:
@@ -115,7 +118,7 @@ def _use_tiers(recordings: Recordings, entry: Entry, path: Path, tiers: list[tup
 
 
 def read_textgrids(listing: Listing, recordings: Recordings, files: Sequence[File]) -> None:
-    """For recordings that have no other text."""
+    """Give the recordings that have no other text the text, and any phones, of their TextGrids."""
     done: set[Entry] = set()
     for file in files:
         if file.suffix == ".textgrid" and not any(map(SET_ASIDE.fullmatch, file.folders)):

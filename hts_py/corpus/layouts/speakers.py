@@ -35,7 +35,7 @@ def _from_kaldi(listing: Listing, recordings: Recordings, files: Sequence[File])
 
 
 def _from_folders(entries: Sequence[Entry]) -> None:
-    """By the first level at which the folders that could be people differ."""
+    """Name speakers after folders, at the first depth where the folders that could be people's names differ."""
     places = {entry.folders for entry in entries}
     numbers = {name for folders in places for name in folders if name.isdecimal()}
     counted = {int(name) for name in numbers} <= set(range(len(numbers) + 1))  # 1, 2, 3 are sittings or chapters
@@ -54,7 +54,7 @@ def _from_folders(entries: Sequence[Entry]) -> None:
 
 
 def name_speakers(listing: Listing, recordings: Recordings, entries: Sequence[Entry], files: Sequence[File]) -> None:
-    """Where nothing tells, the speaker is named after the corpus's folder."""
+    """Give every entry a speaker. Where nothing says who speaks, it is the name of the corpus's folder."""
     _from_kaldi(listing, recordings, files)
     for entry in entries:
         match = None if entry.speaker else _LIBRIVOX.fullmatch(entry.id)
@@ -68,7 +68,7 @@ def name_speakers(listing: Listing, recordings: Recordings, entries: Sequence[En
 
 
 def of_speakers(entries: Sequence[Entry], wanted: str, listing: Listing) -> list[Entry]:
-    """`wanted` is a name, or several with commas between them."""
+    """The entries of the `wanted` speakers: one name, or several with commas between them."""
     speakers = in_natural_order({entry.speaker for entry in entries})
     names = [wanted] if wanted in speakers else [name.strip() for name in wanted.split(",")]
     for name in names:

@@ -34,7 +34,7 @@ def _rank(file: File) -> int:
 
 
 def _outside(listing: Listing, recordings: Recordings, file: File, prompt: Prompt) -> list[Entry]:
-    """A manifest may give the path of a recording that is elsewhere."""
+    """Add the recording that a manifest's line names by a path outside the corpus, if there is one."""
     if prompt.reference.lower().endswith(AUDIO_SUFFIXES) and len(prompt.reference) < 1000:
         path = file.path.parent / prompt.reference
         if re.match(r"/|\.\.", prompt.reference) and path.is_file():
@@ -92,7 +92,7 @@ class Tables:
             elif (entry := entries[0]).text is None:
                 give_text(entries, prompt.text, prompt.where, f"{name}, {prompt.columns}")
                 for entry in entries:
-                    entry.speaker = prompt.speaker
+                    entry.speaker, entry.style = prompt.speaker, prompt.style
             elif not entry.text_source.startswith(f"{file.path}:"):
                 continue  # a split of the corpus repeats lines of the whole
             elif entry.text != prompt.text:
@@ -112,7 +112,7 @@ class Tables:
             self._use(file, self._pair(file, prompts))
 
     def _read_other(self, file: File, wanted: set[Entry]) -> None:
-        """Use a file if it gives text to recordings that had none before the files of its rank."""
+        """Use this file as a transcript if it gives text to recordings that had none, and is not a mere list."""
         try:
             text = self._listing.read(file.path)
             cells = re.findall(r'[^\s|,;:"()]+', text[:5000]) + re.split(r'[\n\t|,;"]', text[:5000])
@@ -141,7 +141,7 @@ class Tables:
         self._use(file, pairs)
 
     def read_others(self, *, likely: bool, but: set[Path]) -> None:
-        """Those with, or those without, a name that transcripts have."""
+        """Read the other tables: if `likely`, those whose names suggest a transcript, and otherwise the rest."""
         entries = self._recordings.entries
         wanted = {entry for entry in entries if entry.text is None}
         # Beside a transcript, a list of notes on the takes that it leaves out must not become their text.

@@ -32,7 +32,10 @@ def _composed(name: str) -> str:
 
 
 def walk(listing: Listing) -> list[File]:
-    """Shallow folders come first. Links are followed, unless upwards. Hidden files and experiments are left out."""
+    """List the corpus's files, shallow folders first, without hidden files and experiment folders.
+
+    Links to folders are followed, unless they lead back up.
+    """
     files: list[File] = []
     waiting: deque[tuple[Path, tuple[str, ...]]] = deque([(listing.root, ())])
 

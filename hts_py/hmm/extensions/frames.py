@@ -21,8 +21,11 @@ class LeafFrames:
 
 
 @dataclass(frozen=True)
-class Frames:
-    """The utterances end to end, without their unvoiced frames. No window that counts reaches across a join."""
+class StreamFrames:
+    """One stream's voiced frames, utterance after utterance, with the leaf of each.
+
+    A window that would reach across a join is masked out.
+    """
 
     static: Array  # (frames, size)
     leaves: Array  # (frames,)
@@ -30,13 +33,13 @@ class Frames:
     windows: Windows
 
     @classmethod
-    def of(cls, tied: TiedStream, answers: Array, alignment: Alignment) -> "Frames":
-        """`answers` (tokens, questions) are about the phones of `alignment`."""
+    def of(cls, tied: TiedStream, answers: Array, alignment: Alignment) -> "StreamFrames":
+        """Collect the frames of `alignment`, given the `answers` (tokens, questions) about its phones."""
         return cls.of_leaves(tied.stream, tied.forest.leaves(answers), alignment)
 
     @classmethod
-    def of_leaves(cls, stream: Stream, by_state: Array, alignment: Alignment) -> "Frames":
-        """`by_state` (tokens, states) holds the leaves of the phones of `alignment`."""
+    def of_leaves(cls, stream: Stream, by_state: Array, alignment: Alignment) -> "StreamFrames":
+        """Collect the frames of `alignment`, given the leaves `by_state` (tokens, states) of its phones."""
         name, windows = stream.name, stream.windows
         statics, leaves, masks = [], [], []
         for features, boundaries, tying in alignment.one_by_one({name: by_state}):

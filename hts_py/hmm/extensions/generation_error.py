@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
-from hts_py.hmm.extensions.frames import Frames
+from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.trees import TiedStream
 from hts_py.hmm.windows import apply_windows
@@ -32,18 +32,18 @@ class Descent:
     precision_prior: float
 
 
-def generation_error(frames: Frames, mean: Array, precision: Array) -> tuple[Array, Array, Array]:
+def generation_error(frames: StreamFrames, mean: Array, precision: Array) -> tuple[Array, Array, Array]:
     """For frames of one dimension: g - c (frames, 1), and the gradients of E by the means and by the log precisions.
 
     The parameters and their gradients are (leaves, windows).
     """
-    own_mean, weight = mean.take(frames.leaves, axis=0), precision.take(frames.leaves, axis=0) * frames.mask
-    equations = NormalEquations.build(own_mean[:, :, None], weight[:, :, None], frames.windows)
+    frame_mean, weight = mean.take(frames.leaves, axis=0), precision.take(frames.leaves, axis=0) * frames.mask
+    equations = NormalEquations.build(frame_mean[:, :, None], weight[:, :, None], frames.windows)
     solve = equations.solver()
     generated = solve(equations.target)
     error = generated - frames.static
     by_mean = weight * apply_windows(solve(error), frames.windows)[:, :, 0]
-    by_precision = by_mean * (own_mean - apply_windows(generated, frames.windows)[:, :, 0])
+    by_precision = by_mean * (frame_mean - apply_windows(generated, frames.windows)[:, :, 0])
 
     def by_leaf(values: Array) -> Array:
         return np.column_stack([np.bincount(frames.leaves, column, len(mean)) for column in values.T])
@@ -51,7 +51,7 @@ def generation_error(frames: Frames, mean: Array, precision: Array) -> tuple[Arr
     return error, by_leaf(by_mean), by_leaf(by_precision)
 
 
-def _fit(descent: Descent, job: tuple[Frames, Array, Array, Array]) -> tuple[Array, Array, Array]:
+def _fit(descent: Descent, job: tuple[StreamFrames, Array, Array, Array]) -> tuple[Array, Array, Array]:
     """One dimension's means and precisions, and its mean squared error at the start and after each step."""
     frames, mean, precision, floor = job
     error = generation_error(frames, mean, precision)[0]
@@ -95,7 +95,7 @@ def _fit(descent: Descent, job: tuple[Frames, Array, Array, Array]) -> tuple[Arr
 
 
 def train_generation_error(
-    tied: TiedStream, frames: Frames, floor: Array, descent: Descent, map_function: MapFunction
+    tied: TiedStream, frames: StreamFrames, floor: Array, descent: Descent, map_function: MapFunction
 ) -> tuple[TiedStream, list[float]]:
     """The trained stream; and the RMS distance of a generated frame from the recorded one, first and after each step.
 

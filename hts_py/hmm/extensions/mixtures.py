@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hts_py.hmm.extensions.frames import Frames, LeafFrames
+from hts_py.hmm.extensions.frames import LeafFrames, StreamFrames
 from hts_py.hmm.mixtures import Mixtures, posteriors
 from hts_py.hmm.trees import TiedStream
 from hts_py.sequences import chunks
@@ -24,7 +24,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _LeafMixture:
     weight: Array  # (components,)
     offset: Array  # (components, dimensions)
     variance: Array
@@ -40,7 +40,7 @@ class _Leaf:
         self.deviation = (frames.observed.reshape(self.mask.shape) - mean) * self.mask
         self.squares, self.variance, self.floor = self.deviation**2, variance, floor
 
-    def estimate(self, posterior: Array) -> _Fit:
+    def estimate(self, posterior: Array) -> _LeafMixture:
         """A pass of EM: the components that suit these posteriors (frames, components), and their own posteriors."""
         counts = posterior.T @ self.mask + _PRIOR_FRAMES
         weight = (posterior.sum(axis=0) + _PRIOR_FRAMES) / (len(posterior) + _PRIOR_FRAMES * posterior.shape[1])
@@ -49,10 +49,12 @@ class _Leaf:
         variance = np.maximum(second_moment - offset**2, self.floor)
         constants = np.log(2 * np.pi * variance) + offset**2 / variance
         distance = self.squares @ (1 / variance).T - 2 * self.deviation @ (offset / variance).T
-        return _Fit(weight, offset, variance, *posteriors(np.log(weight) - (distance + self.mask @ constants.T) / 2))
+        return _LeafMixture(
+            weight, offset, variance, *posteriors(np.log(weight) - (distance + self.mask @ constants.T) / 2)
+        )
 
-    def splits(self, fit: _Fit, least: float) -> list[Array]:
-        """For each component that could fill two, the posteriors with it cut in two. The most promising come first.
+    def splits(self, fit: _LeafMixture, least: float) -> list[Array]:
+        """For each component with enough frames for two, the posteriors after splitting it. The best come first.
 
         The cut is across the direction in which its frames are most correlated, which is what it describes worst.
         """
@@ -67,8 +69,8 @@ class _Leaf:
             found.append((occupancy * (spreads[-1] - 1), np.column_stack([others, share * side, share * ~side])))
         return [posterior for _, posterior in sorted(found, key=lambda pair: -pair[0])]
 
-    def grown(self, fit: _Fit, growth: Growth) -> _Fit | None:
-        """With one more component. None if no split gains likelihood and leaves every component enough frames."""
+    def grown(self, fit: _LeafMixture, growth: Growth) -> _LeafMixture | None:
+        """The mixture with one more component, or None if no split gains likelihood and leaves each enough frames."""
         for posterior in self.splits(fit, growth.min_occupancy):
             for _ in range(growth.passes):
                 trial = self.estimate(posterior)
@@ -95,7 +97,7 @@ def _grow(growth: Growth, floor: Array, jobs: Sequence[tuple[LeafFrames, Array, 
 
 
 def train_mixtures(
-    tied: TiedStream, frames: Frames, floor: Array, growth: Growth, map_function: MapFunction
+    tied: TiedStream, frames: StreamFrames, floor: Array, growth: Growth, map_function: MapFunction
 ) -> tuple[TiedStream, list[float]]:
     """The stream with its mixtures; and the log-likelihood for each frame with at most 1, 2, ... components.
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hts_py.hmm.extensions.frames import Frames
+from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.trees import TiedStream
 from hts_py.types import Array
 
@@ -20,14 +20,14 @@ _PRIOR_FRAMES = 1.0  # of the leaf's old Gaussian, so that even a leaf with no f
 _SWEEPS = 2  # over the rows, between updates of the variances
 
 
-def _moments(tied: TiedStream, frames: Frames, floor: Array) -> tuple[Array, Array, Array]:
+def _moments(tied: TiedStream, frames: StreamFrames, floor: Array) -> tuple[Array, Array, Array]:
     """For each leaf and window in turn: the count, the mean (size,), and the covariance's upper triangle."""
     old_mean, old_precision = tied.by_window()
     upper, floor = np.triu_indices(tied.stream.size), floor.reshape(old_mean.shape[1:])
     counts, means, covariances = [], [], []
-    for leaf, own in enumerate(frames.by_leaf(len(old_mean))):
+    for leaf, in_leaf in enumerate(frames.by_leaf(len(old_mean))):
         for window, least in enumerate(floor):
-            deviation = own.observed[own.mask[:, window], window] - old_mean[leaf, window]
+            deviation = in_leaf.observed[in_leaf.mask[:, window], window] - old_mean[leaf, window]
             count = len(deviation) + _PRIOR_FRAMES
             shift = deviation.sum(axis=0) / count
             scatter = deviation.T @ deviation + np.diag(_PRIOR_FRAMES / old_precision[leaf, window])
@@ -40,7 +40,7 @@ def _moments(tied: TiedStream, frames: Frames, floor: Array) -> tuple[Array, Arr
 
 
 def _variances(transform: Array, covariances: Array) -> Array:
-    """a C a' for each covariance and each row a, as (covariances, size)."""
+    """The variance a C a' along each row a of the transform, for each covariance C, as (covariances, size)."""
     first, second = np.triu_indices(len(transform))
     return covariances @ (transform[:, first] * transform[:, second] * np.where(first == second, 1, 2)).T
 
@@ -60,7 +60,9 @@ def _update_rows(transform: Array, counts: Array, covariances: Array, variances:
     return transform / np.exp(np.linalg.slogdet(transform)[1] / size)
 
 
-def train_semi_tied(tied: TiedStream, frames: Frames, floor: Array, iterations: int) -> tuple[TiedStream, list[float]]:
+def train_semi_tied(
+    tied: TiedStream, frames: StreamFrames, floor: Array, iterations: int
+) -> tuple[TiedStream, list[float]]:
     """The stream with its transform; and the log-likelihood for each frame, first without one, then after each update.
 
     `floor` (dimensions,) is the least variance of each feature.

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hts_py.hmm.trees import TiedStream
+from hts_py.hmm.windows import Windows
 from hts_py.types import Array
 
 _MOST_GAIN = 4.0  # a dimension that hardly moves has little to amplify but error
@@ -20,13 +21,17 @@ class Contrast:
     gain: Array  # (size,): on the distance from the centre
     dynamic_weight: float = 1.0  # on the precisions of dynamic features; under 1, transitions are quicker
 
+    def widened(self, mean: Array, windows: Windows) -> Array:
+        """Means (..., windows, size) whose trajectory has the gains."""
+        at_rest = np.outer([sum(window) for window in windows], self.centre)
+        return at_rest + self.gain * (mean - at_rest)
+
     def apply(self, tied: TiedStream) -> TiedStream:
         mean, precision = tied.by_window()
-        at_rest = np.outer([sum(window) for window in tied.stream.windows], self.centre)
         precision[:, 1:] *= self.dynamic_weight
         mean, variance = (
             array.reshape(len(mean), -1).astype(tied.gaussians.mean.dtype)
-            for array in (at_rest + self.gain * (mean - at_rest), 1 / precision)
+            for array in (self.widened(mean, tied.stream.windows), 1 / precision)
         )
         # Gains alone scale the trajectory of single diagonal Gaussians. In other models the covariances must follow,
         # or correlations would pull another way and other components would win.

@@ -29,14 +29,24 @@ def fit_durations(mean: Array, variance: Array, frames: float) -> Array:
 
 
 def predict_durations(mean: Array, variance: Array, *, speed: float = 1.0) -> Array:
-    """Flat durations from Gaussians (phones, states)."""
+    """Every state's duration in frames, in one flat array, from duration Gaussians (phones, states)."""
     return (
         whole_frames(mean.ravel()) if speed == 1 else fit_durations(mean.ravel(), variance.ravel(), mean.sum() / speed)
     )
 
 
+def durations_until(state_ends: Array) -> Array:
+    """Every state's duration, from its end in frames. One that is under a frame borrows from those after it."""
+    fewest = np.arange(1, len(state_ends) + 1)
+    spare = np.maximum(np.floor(state_ends + 0.5).astype(np.int64) - fewest, 0)
+    return np.diff(np.maximum.accumulate(spare) + fewest, prepend=0)
+
+
 def timed_durations(mean: Array, variance: Array, phone_ends: Array) -> Array:
-    """Flat durations that end each phone at the given frame. A phone too short borrows from those after it."""
+    """Every state's duration, such that each phone ends at its given frame.
+
+    A phone that is too short for its states borrows frames from those after it.
+    """
     durations, now = [], 0
     for phone_mean, phone_variance, end in zip(mean, variance, phone_ends, strict=True):
         durations.append(fit_durations(phone_mean, phone_variance, end - now))

@@ -34,7 +34,7 @@ class Timing:
         return np.diff(ends, prepend=0).reshape(self.wanted.shape)
 
     def apply(self, features: Features) -> Features:
-        """The spectrum is interpolated. Other streams take the nearest frame, since pitch has gaps."""
+        """Stretch the features in time. The spectrum is interpolated; other streams use the nearest frame."""
         if np.array_equal(self.generated, self.wanted):
             return features
         before, after = (np.append(0, np.cumsum(frames)) for frames in (self.generated, self.wanted))
@@ -45,7 +45,10 @@ class Timing:
         return moved | {SPECTRUM: spectrum[low] + (place - low)[:, None] * (spectrum[high] - spectrum[low])}
 
 
-def predict_timing(mean: Array, variance: Array, speed: float) -> Timing:
-    """From duration Gaussians (phones, states): hts_engine's durations, as far as those can keep the speed."""
-    durations = predict_durations(mean, variance, speed=speed).reshape(mean.shape)
+def predict_timing(mean: Array, variance: Array, speed: float, *, resample: bool = False) -> Timing:
+    """From duration Gaussians (phones, states): hts_engine's durations, as far as those can keep the speed.
+
+    With `resample`, fast speech is generated at the normal speed, and shortened evenly afterward.
+    """
+    durations = predict_durations(mean, variance, speed=min(speed, 1) if resample else speed).reshape(mean.shape)
     return Timing.within(durations, mean.sum() / speed if speed > 1 else durations.sum())
