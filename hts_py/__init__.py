@@ -1,4 +1,8 @@
-"""HMM-based speech synthesis. The names in `__all__` are the public API, with `excitation.base` for new sources."""
+"""HMM-based speech synthesis.
+
+The public API is the names in `__all__`, and the base classes of plugins. Start with `load_voice` to speak, or with
+`run_recipe` to train. The examples in the docstrings assume `import hts_py` and `import numpy as np`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

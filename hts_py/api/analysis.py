@@ -20,10 +20,38 @@ def analyse(
     conf: Sequence[FilePath] = (),
     settings: Mapping[str, Any] | None = None,
 ) -> Tracks:
-    """Analyse a recording as training would. `analyse(audio).render()` is what `hts-py vocode` writes.
+    """Analyse a recording into parameter tracks, as training would.
 
-    `audio` is a file, or mono samples within -1 to 1 at `sample_rate` Hz. `conf` and `settings` choose the analysis
-    and the source, as `--conf` and `--set` do: `conf=["best"]`, `settings={"features.order": 24}`.
+    `analyse(audio).render()` is copy synthesis, which is what `hts-py vocode` writes.
+
+    Parameters
+    ----------
+    audio : path, or array of shape (samples,)
+        An audio file, or mono samples from -1 to 1.
+    sample_rate : int or None
+        The rate of `audio` in Hz. It is needed for an array or a headerless file.
+    conf : list of system names or YAML files
+        Configs that choose the analysis and the source, as `--conf` does: `["best"]`, for example.
+    settings : dict or None
+        Dotted config keys and their values, as `--set` gives them.
+
+    Returns
+    -------
+    Tracks
+
+    Raises
+    ------
+    InputError
+        If the audio cannot be read, is empty or lies far outside -1 to 1, or a setting is unknown or out of range.
+
+    Examples
+    --------
+    >>> sawtooth = np.arange(8000) * 200 / 16000 % 1 - 0.5  # half a second at 200 Hz
+    >>> tracks = hts_py.analyse(sawtooth, 16000, settings={"features.order": 24})
+    >>> tracks.spectrum.shape
+    (100, 25)
+    >>> round(np.median(tracks.f0))
+    200
     """
     config, (samples, recorded_rate) = load_config(None, *as_layers(conf, settings)), as_samples(audio, sample_rate)
     rate = config.corpus.sample_rate or voice_rate(recorded_rate)

@@ -28,18 +28,68 @@ def _even_boundaries(frames: int, units: int, states: int, name: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Hsmm:
-    """A left-to-right model for each unit, with a diagonal Gaussian and a Gaussian duration in each state."""
+    """A left-to-right hidden semi-Markov model for each unit. Get one from `train_hsmm`.
 
-    units: list[str]  # the order of the arrays' first axis
-    mean: Array  # (units, states, windows * size)
+    Each state has a Gaussian with a diagonal covariance over the observations, and a Gaussian over its duration.
+
+    Attributes
+    ----------
+    units : list of str
+        The names of the units, sorted. They give the order of each array's first axis.
+    mean, variance : ndarray, shape (units, states, windows * size)
+        The output Gaussians: all the static features, and then the features of each further window.
+    duration_mean, duration_variance : ndarray, shape (units, states)
+        The duration Gaussians, in frames and in frames squared.
+    windows : tuple of tuples of float
+        The regression windows that the model was trained with.
+    log_likelihoods : list of float
+        The training data's log-likelihood per frame, in nats, at the start of each pass.
+
+    Examples
+    --------
+    >>> observation = np.repeat([[0.0], [5.0]], [8, 12], axis=0)  # 8 frames of 0, then 12 of 5
+    >>> model = hts_py.train_hsmm([observation], [["low", "high"]], states=1)
+    >>> model.units
+    ['high', 'low']
+    >>> model.mean.round(1).tolist()
+    [[[5.0]], [[0.0]]]
+    """
+
+    units: list[str]
+    mean: Array
     variance: Array
-    duration_mean: Array  # (units, states), in frames
+    duration_mean: Array
     duration_variance: Array
     windows: Windows
-    log_likelihoods: list[float]  # per frame, at the start of each pass
+    log_likelihoods: list[float]
 
     def align(self, observation: ArrayLike, units: Sequence[str]) -> Array:
-        """The whole frames that each state takes on the best path through an observation, (len(units), states)."""
+        """Find the best path (Viterbi) through an observation whose units are known.
+
+        Parameters
+        ----------
+        observation : array of shape (frames, size)
+            Static features, with the same columns as in training.
+        units : list of str
+            The units that it holds, in order.
+
+        Returns
+        -------
+        ndarray of int, shape (len(units), states)
+            The number of frames in each state. They add up to `frames`.
+
+        Raises
+        ------
+        InputError
+            If a unit was not trained, the columns differ from training, or there are fewer frames than states.
+
+        Examples
+        --------
+        >>> observation = np.repeat([[0.0], [5.0]], [8, 12], axis=0)  # 8 frames of 0, then 12 of 5
+        >>> model = hts_py.train_hsmm([observation], [["low", "high"]], states=1)
+        >>> model.align(np.repeat([[5.0], [0.0]], [11, 9], axis=0), ["high", "low"]).tolist()
+        [[11], [9]]
+        """
         values = as_array(observation, "observation", ["frames", "size"])
         _, states, dimensions = self.mean.shape
         if values.shape[1] * len(self.windows) != dimensions:
@@ -66,11 +116,42 @@ def train_hsmm(
     windows: Sequence[Sequence[float]] = ((1.0,),),
     variance_floor: float = 0.01,
 ) -> Hsmm:
-    """Embedded training (Zen et al., 2007), from an even segmentation.
+    """Train an HSMM for each unit by embedded re-estimation (Zen et al., 2007).
 
-    Each observation is (frames, size), and its transcript lists the names of its units in order. `states` is the
-    number for each unit. `windows` adds dynamic features: `[[1], [-0.5, 0, 0.5], [1, -2, 1]]` is usual for speech.
-    No variance falls under `variance_floor` times that of all the data.
+    No boundaries are needed: training starts by dividing each observation evenly among its units.
+
+    Parameters
+    ----------
+    observations : list of arrays, each of shape (frames, size)
+        Sequences of static features. They may differ in length.
+    transcripts : list of lists of str
+        For each observation, the names of its units in order.
+    states : int
+        The number of states in each unit's model.
+    passes : int
+        The number of EM passes.
+    windows : list of lists of float
+        Regression windows, which add dynamic features. The default adds none, and
+        `[[1], [-0.5, 0, 0.5], [1, -2, 1]]` is usual for speech.
+    variance_floor : float
+        The lowest variance allowed, as a share of the variance of all the data.
+
+    Returns
+    -------
+    Hsmm
+
+    Raises
+    ------
+    InputError
+        If the observations differ in their columns, do not each have a transcript, or have fewer frames than their
+        units have states; or if a number is out of range.
+
+    Examples
+    --------
+    >>> observation = np.repeat([[0.0], [5.0]], [8, 12], axis=0)  # 8 frames of 0, then 12 of 5
+    >>> model = hts_py.train_hsmm([observation], [["low", "high"]], states=1)
+    >>> dict(zip(model.units, model.duration_mean[:, 0].round().tolist()))
+    {'high': 12.0, 'low': 8.0}
     """
     arrays = [as_array(values, f"observation {i}", ["frames", "size"]) for i, values in enumerate(observations)]
     if len(arrays) != len(transcripts) or len({values.shape[1] for values in arrays}) != 1:

@@ -17,11 +17,39 @@ from hts_py.types import Array
 def generate_trajectory(
     mean: ArrayLike, variance: ArrayLike, *, windows: Sequence[Sequence[float]] = STANDARD_WINDOWS
 ) -> Array:
-    """The likeliest static trajectory (frames, size), given Gaussians over its static and dynamic features.
+    """Find the likeliest static trajectory, given Gaussians over its static and dynamic features.
 
-    This solves W' P W c = W' P mean (Tokuda et al., 2000). `mean` is (frames, windows * size): all the static
-    features, then all the deltas, and so on. `variance` has that shape, or is one row for every frame. As in
-    hts_engine, a window that would reach past either end is left out there.
+    This is maximum-likelihood parameter generation (Tokuda et al., 2000). It solves W' P W c = W' P mean, where W
+    applies the windows and P holds the precisions. As in hts_engine, a window is left out of any frame at which it
+    would reach past the start or the end.
+
+    Parameters
+    ----------
+    mean : array of shape (frames, windows * size)
+        Each row holds the means of all the static features, then those of all the deltas, and so on.
+    variance : array of shape (frames, windows * size) or (windows * size,)
+        The variances, in the same order. A single row is used for every frame.
+    windows : list of lists of float
+        The coefficients of each regression window. Each has an odd length, and the first is `[1]`. The default is
+        HTS's static, delta and delta-delta windows.
+
+    Returns
+    -------
+    ndarray, shape (frames, size)
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, a value is not finite, or a variance is not positive.
+
+    Examples
+    --------
+    The static means jump from 0 to 1. The dynamic means are 0, so the jump is smoothed.
+
+    >>> mean = np.zeros((6, 3))
+    >>> mean[3:, 0] = 1
+    >>> hts_py.generate_trajectory(mean, [1, 1, 1])[:, 0].round(2).tolist()
+    [0.01, 0.14, 0.34, 0.66, 0.86, 0.99]
     """
     taps, means = as_windows(windows), as_array(mean, "mean", ["frames", "windows * size"])
     variances = as_array(variance, "variance", ["frames", "windows * size"][-1 if np.ndim(variance) == 1 else 0 :])
@@ -38,13 +66,41 @@ def generate_trajectory(
 def occupancies(
     scores: ArrayLike, duration_mean: ArrayLike, duration_variance: ArrayLike, *, best_path: bool = False
 ) -> tuple[Array, float]:
-    """Forward-backward for a left-to-right HSMM (Zen et al., 2007), on scores of your own.
+    """Run forward-backward through a left-to-right HSMM (Zen et al., 2007), on scores of your own.
 
-    `scores` (frames, states) are log-likelihoods, where -inf rules a state out at a frame. Every state lasts at
-    least a frame, under a Gaussian whose mean and variance (states,) are in frames. Returns the probability that
-    each frame is in each state (frames, states), and the log-likelihood. With `best_path`, both are Viterbi's.
+    Every state is visited in order, and lasts at least one frame. The search is exact, and its cost grows with the
+    square of the number of frames, so give it one sentence at a time.
 
-    The search is exact, and its cost grows with the square of the frames, so give it one sentence at a time.
+    Parameters
+    ----------
+    scores : array of shape (frames, states)
+        The log-likelihood of each frame in each state. A score of -inf rules that state out at that frame.
+    duration_mean, duration_variance : array of shape (states,)
+        The Gaussian over each state's duration, in frames and in frames squared.
+    best_path : bool
+        Use only the best path (Viterbi), in place of the sum over all paths.
+
+    Returns
+    -------
+    occupancy : ndarray, shape (frames, states)
+        The probability that each frame is in each state. Each row adds up to 1.
+    log_likelihood : float
+        The log-likelihood of the whole sequence, with the durations, in nats.
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, a variance is not positive, there are fewer frames than states, or the scores rule
+        out every path.
+
+    Examples
+    --------
+    The middle frame fits both states equally well.
+
+    >>> scores = [[0, -9], [0, -9], [0, 0], [-9, 0], [-9, 0]]
+    >>> occupancy, log_likelihood = hts_py.occupancies(scores, [2.5, 2.5], [1, 1])
+    >>> occupancy[:, 0].round(2).tolist()
+    [1.0, 1.0, 0.5, 0.0, 0.0]
     """
     table = as_array(scores, "scores", ["frames", "states"], infinite=True)
     frames, states = table.shape

@@ -29,28 +29,69 @@ class Origin:
 
 @dataclass(eq=False)
 class Tracks:
-    """One utterance, frame by frame. Get one from `analyse` or `Voice.tracks`, change its arrays, and `render` it.
+    """The parameters of one utterance, frame by frame.
 
-    Frame t is centred at (t + 0.5) * `frame_seconds`. The number of frames may change, if it does so in all arrays.
+    Get one from `analyse` or `Voice.tracks`, edit or replace its arrays, and `render` it. Frame t is centred at
+    (t + 0.5) * `frame_seconds`. You may change the number of frames, if you change it in every array.
+
+    Attributes
+    ----------
+    f0 : ndarray, shape (frames,)
+        The fundamental frequency in Hz, with 0 in unvoiced frames.
+    spectrum : ndarray, shape (frames, order + 1)
+        Mel-cepstra of samples at 16-bit scale, as in HTS. For an LSF system, the log gain and then the mel-LSFs.
+    source : dict of str to ndarray, each of shape (frames, size)
+        The streams of the source model, such as band aperiodicity. It is empty for pulse/noise excitation.
+
+    Examples
+    --------
+    >>> voice = hts_py.load_voice()
+    >>> tracks = voice.tracks(voice.labels("Hello there."))
+    >>> tracks.f0[tracks.f0 > 0] = 150  # speak on one note
+    >>> heard = hts_py.analyse(tracks.render(), tracks.sample_rate).f0
+    >>> round(np.median(heard[heard > 0]) / 10) * 10
+    150
     """
 
-    f0: Array  # (frames,) in Hz, and 0 where unvoiced
-    # (frames, order + 1): mel-cepstra of samples at 16-bit scale or, for an LSF system, the log gain and mel-LSFs.
+    f0: Array
     spectrum: Array
-    source: dict[str, Array]  # the source model's own streams, each (frames, size); none for pulse/noise
+    source: dict[str, Array]
     _origin: Origin = field(repr=False)
 
     @property
     def sample_rate(self) -> int:
+        """The sample rate of the audio that `render` returns, in Hz.
+
+        Examples
+        --------
+        >>> voice = hts_py.load_voice()
+        >>> voice.tracks(voice.labels("Hello.")).sample_rate
+        16000
+        """
         return self._origin.vocoder.analysis.grid.sample_rate
 
     @property
     def frame_seconds(self) -> float:
+        """The frame shift in seconds.
+
+        Examples
+        --------
+        >>> voice = hts_py.load_voice()
+        >>> voice.tracks(voice.labels("Hello.")).frame_seconds
+        0.005
+        """
         return self._origin.vocoder.analysis.grid.seconds
 
     @property
     def alpha(self) -> float:
-        """The all-pass constant that warps the spectrum's frequency axis."""
+        """The all-pass constant that warps the frequency axis of `spectrum`.
+
+        Examples
+        --------
+        >>> voice = hts_py.load_voice()
+        >>> voice.tracks(voice.labels("Hello.")).alpha
+        0.42
+        """
         return self._origin.vocoder.analysis.grid.alpha
 
     def _features(self) -> Features:
@@ -67,7 +108,27 @@ class Tracks:
         return features
 
     def render(self) -> Array:
-        """Mono float32 samples within -1 to 1, at `sample_rate`."""
+        """Turn the tracks into audio, with the vocoder of the voice or the analysis that they came from.
+
+        Returns
+        -------
+        ndarray of float32, shape (samples,)
+            Mono audio from -1 to 1, at `sample_rate`.
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in their number of frames or hold NaN, F0 is negative, or a stream is missing from
+            `source`.
+
+        Examples
+        --------
+        >>> voice = hts_py.load_voice()
+        >>> tracks = voice.tracks(voice.labels("Hello."))
+        >>> tracks.f0[:] = 0  # whisper
+        >>> len(tracks.render()) == round(len(tracks.f0) * tracks.frame_seconds * tracks.sample_rate)
+        True
+        """
         origin, features = self._origin, self._features()
         same_timing = origin.durations is not None and origin.durations.sum() == len(self.f0)
         audio = origin.vocoder.render(
