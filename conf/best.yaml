@@ -1,4 +1,4 @@
-# The most pleasant and clear voice that we have found. It exports to .htsvoice.
+# The most pleasant and clear voice that we have found among those that export to .htsvoice in full.
 features:
   envelope: continuous
   detail: fine

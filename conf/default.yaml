@@ -1,15 +1,19 @@
 # The standard HTS system. Every recipe, --conf and --set is layered on this; docs/config.md explains each key.
 format: 1
+plugins: []
 
 corpus:
   path: null
   more_paths: []
   speaker: null
   many_speakers: false
+  styles: true
   render: null
   language: auto
   front_end: auto
   digraphs: []
+  letter_marks: null
+  table: null
   lexicon: null
   questions: null
   phone_set: null
@@ -18,6 +22,10 @@ corpus:
   max_train: null
   test_count: null
   test_from: spread
+  test_list: null
+  folds: null
+  fold: 1
+  seed: 0
   development: 0
   sample_rate: null
   raw_rate: null
@@ -32,6 +40,7 @@ download:
   sha256: {}
 
 features:
+  from: null
   window_ms: 25
   shift_ms: 5
   order: null
@@ -82,11 +91,15 @@ adapt:
   map: true
   remove_room: true
   passes: 3
+  network: true
+  epochs: null
+  learning_rate: 0.0015
 
 average:
   enabled: false
   monophone_rounds: 3
   min_speakers: 2
+  corpora: []
 
 global_variance:
   streams: [spectrum, log_f0]
@@ -149,6 +162,28 @@ excitation:
   mdl_factor: 1
   min_occupancy: 10
 
+network:
+  enabled: false
+  units: 256
+  phone_layers: 2
+  frame_layers: 2
+  epochs: 32
+  frame_share: 0.15
+  trajectory_epochs: 0
+  variance_weight: 1
+  batch: 8
+  learning_rate: 0.004
+  weight_decay: 0.6
+  dropout: 0.25
+  count_noise: 0.3
+  other_languages: false
+  seed: 0
+
+formant:
+  enabled: false
+  method: arhmm
+  max_minutes: 20
+
 mapping:
   enabled: false
   order: 36
@@ -177,6 +212,10 @@ evaluate:
   waveform_likelihood: false
   lsf_gap: null
   scores: []
+  recogniser: pocketsphinx
+  language: null
+  whisper_model: openai/whisper-small
+  aesthetics_model: facebook/audiobox-aesthetics
   folders: [free, aligned, copy]
   prompts: null
 
@@ -185,6 +224,7 @@ parallel:
   address: null
   wait_seconds: 600
   queue: null
+  interface: null
   account: null
   jobs: 4
   cores: 4

@@ -1,19 +1,20 @@
 """Reading the text files that users save, and writing files without ever leaving half of one."""
 
 import codecs
-import errno
 import gc
+import hashlib
 import json
 import os
 import re
 import sys
 import time
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from hts_py.errors import InputError
+from hts_py.errors import InputError, write_error
 
 STANDARD_INPUT = "standard input"  # its name in messages
 _MARKS = (
@@ -25,6 +26,7 @@ _MARKS = (
 )
 # Quotes, dashes and the ellipsis have the same codes in every Windows code page.
 _WINDOWS_PUNCTUATION = frozenset(b"\x85\x91\x92\x93\x94\x96\x97\xa0")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml\s[^<>]{0,200}?encoding\s*=\s*["']([A-Za-z][\w.:-]{0,40})["']""")
 _WINDOWS_RETRIES = 6
 
 
@@ -35,15 +37,26 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
 
 
+def file_digest(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()
+
+
 def _detect_encoding(data: bytes, legacy: str | None) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
     if data.count(0) > len(data) // 4:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    declared = found[1].decode().lower() if (found := _XML_DECLARATION.match(data)) else ""
+    if declared.startswith("iso-2022"):  # its bytes would pass for ASCII
+        return declared
     try:
-        data.decode("utf-8")
+        data.decode("utf-8")  # an editor may have saved it so, whatever it declares
     except UnicodeDecodeError:
+        if declared in ("iso-8859-1", "latin1") and not _WINDOWS_PUNCTUATION.isdisjoint(data.replace(b"\xa0", b"")):
+            return "cp1252"  # as browsers take it
+        if declared and not declared.startswith("utf"):
+            return declared
         if legacy:
             return legacy
         if {byte for byte in data if byte > 127} <= _WINDOWS_PUNCTUATION:
@@ -57,20 +70,22 @@ def _detect_encoding(data: bytes, legacy: str | None) -> str:
 
 def read_text(path: Path, *, encoding: str | None = None) -> str:
     """The file's text, composed (NFC) and with \\n line ends. `encoding` is for files that are not Unicode."""
-    return _decode(read_bytes(path), str(path), encoding)
+    return decode_text(read_bytes(path), str(path), encoding)
 
 
 def read_standard_input() -> str:
     """All of standard input, decoded as a file would be."""
     if sys.stdin is None:
         raise InputError(f"{STANDARD_INPUT} is closed. Pipe the text in, or name a file after <.")
-    return _decode(sys.stdin.buffer.read(), STANDARD_INPUT, None)
+    return decode_text(sys.stdin.buffer.read(), STANDARD_INPUT)
 
 
-def _decode(data: bytes, source: str, encoding: str | None) -> str:
+def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
     name = _detect_encoding(data, encoding)
     try:
         text = data.decode(name)
+    except LookupError:
+        raise InputError(f"{source}:1: its encoding {name} is unknown. Save it as UTF-8.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -95,21 +110,31 @@ def once_released(change: Callable[[], object]) -> None:
     change()
 
 
-def write_atomically(path: Path, content: bytes | str) -> None:
-    """Write beside the target and rename, so that readers see the old file or the whole new one."""
+@contextmanager
+def open_atomically(path: Path) -> Iterator[BinaryIO]:
+    """Write beside the target and rename at the end, so that readers see the old file or the whole new one.
+
+    An OSError inside the block is taken for a failure to write.
+    """
     partial = path.parent / f".{path.name}.{os.getpid()}.partial"
     try:
+        # /dev/stdout may lead to a plain file, but the rename would replace the link itself.
+        if path.parent == Path("/dev") or (path.exists() and not (path.is_file() or path.is_dir())):
+            raise InputError(f"{path}: is a device or a pipe, and would be replaced. Name a file.")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_bytes(content.encode() if isinstance(content, str) else content)
+            with partial.open("wb") as file:
+                yield file
             once_released(lambda: partial.replace(path))
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        remedy = (
-            "Free disk space" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "Choose another path"
-        )
-        raise InputError(f"{path}: cannot be written ({error.strerror}). {remedy}, and try again.") from None
+        raise write_error(path, error) from None
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    with open_atomically(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -15,12 +15,21 @@ def _checked(kind: type, value: Any) -> Any:
     return value
 
 
+def _listed(value: Any) -> Any:
+    """The value, if it is a list. A string's or an array's items would take many times their stored size."""
+    if not isinstance(value, (list, tuple)):
+        raise TypeError(f"expected a list, not {type(value).__name__}")
+    return value
+
+
 @cache
 def _builder(kind: Any) -> Callable[[Any], Any]:
     origin, arguments = get_origin(kind), get_args(kind)
     if isinstance(kind, type) and is_dataclass(kind):
         fields = {name: _builder(hint) for name, hint in get_type_hints(kind).items()}
-        return lambda plain: kind(**{name: fields[name](value) for name, value in plain.items()})
+        return lambda plain: (
+            plain if isinstance(plain, kind) else kind(**{name: fields[name](value) for name, value in plain.items()})
+        )
     if origin in (Union, UnionType):  # only ever "X | None"
         inner = _builder(next(argument for argument in arguments if argument is not NoneType))
         return lambda plain: None if plain is None else inner(plain)
@@ -29,7 +38,7 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
         return lambda plain: {name: inner(value) for name, value in plain.items()}
     if origin in (list, tuple, Sequence):
         inner, container = _builder(arguments[0]), list if origin is list else tuple
-        return lambda plain: container(map(inner, plain))
+        return lambda plain: container(map(inner, _listed(plain)))
     if kind in (bool, int, float, str):
         return lambda plain: _checked(kind, plain)
     return lambda plain: plain

@@ -19,5 +19,9 @@ def first_messages(problems: list[Problem]) -> str:
     return "".join(f"\n  {problem.message}" for problem in problems[:10])
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def some(names: list[str], limit: int = 12) -> str:
     return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")

@@ -1,20 +1,26 @@
 import os
 import shutil
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import QUICK, SENTENCES
+from helpers import QUICK, SENTENCES, say
 from hypothesis import settings
 
-from hts_py import run_recipe
+from hts_py import plugins, run_recipe
 from hts_py.corpus.audio import Recording, read_audio, wav_bytes
 from hts_py.dsp.pitch import _pysptk
 from hts_py.voice.loading import load_trained_voice
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_plugin_outlives_its_test(monkeypatch):
+    monkeypatch.setattr(plugins, "_loaded", {})
 
 
 @pytest.fixture
@@ -48,11 +54,17 @@ def builtin():
 
 
 @pytest.fixture(scope="session")
+def builtin_trees(builtin):
+    """The shipped voice as a pure HMM voice, for tests that edit its model."""
+    return replace(builtin, networks=())
+
+
+@pytest.fixture(scope="session")
 def spoken(tmp_path_factory, builtin):
     """A small synthetic corpus with a .txt beside each recording. Tests must not change it."""
     root = tmp_path_factory.mktemp("spoken")
     for number, text in enumerate(SENTENCES[:24], 1):
-        (root / f"s{number:02d}.wav").write_bytes(wav_bytes(builtin.sentences(text), 16000))
+        (root / f"s{number:02d}.wav").write_bytes(wav_bytes([say(builtin, text)], 16000))
         (root / f"s{number:02d}.txt").write_text(text)
     return root
 

@@ -19,6 +19,9 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.hmm.windows import window_matrix
+from hts_py.network.gradients import constants, differentiate
+from hts_py.voice.speaker import Speaker
+from hts_py.voice.trained import PLAIN
 
 SENTENCES = (shipped.RECIPES / "demo" / "sentences.txt").read_text().splitlines()
 QUICK = {
@@ -30,6 +33,7 @@ QUICK = {
     "cluster.passes": 1,
     "trajectory.iterations": 1,
     "waveform.iterations": 1,
+    "adapt.epochs": 3,
 }
 QUICK_FLAGS = [f"--set={key}={value}" for key, value in QUICK.items()]
 COMMAND = [sys.executable, "-m", "hts_py"]
@@ -56,6 +60,11 @@ def command(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
 
 
+def say(voice, text, delivery=PLAIN):
+    """All the samples that a trained voice gives for a text."""
+    return np.concatenate(list(Speaker(voice).say(text, delivery)))
+
+
 def metrics_of(folder):
     return json.loads((folder / "metrics.json").read_text())
 
@@ -65,6 +74,16 @@ def wait_for(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
+
+
+def assert_gradients(loss_of, weights, random):
+    """Each array's gradient agrees with central differences along a few random directions."""
+    _, gradients = differentiate(loss_of, weights)
+    assert any(gradient.any() for gradient in gradients.values())
+    for name, array in weights.items():
+        for step in 1e-6 * random.normal(size=(3, *array.shape)):
+            up, down = (float(loss_of(constants(weights | {name: array + change})).array) for change in (step, -step))
+            assert (up - down) / 2 == pytest.approx(np.vdot(gradients[name], step), rel=1e-4, abs=1e-12), name
 
 
 def dense_windows(frames, windows):

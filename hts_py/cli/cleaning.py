@@ -7,11 +7,12 @@ from typer import Option
 
 from hts_py.cli import options
 from hts_py.errors import InputError
+from hts_py.problems import counted
 from hts_py.stages.graph import GRAPH
 
 
 def _amount(sizes: dict[Path, int]) -> str:
-    return f"{len(sizes)} result{'s' * (len(sizes) != 1)} ({sum(sizes.values()) / 1e6:,.1f} MB)"
+    return f"{counted(len(sizes), 'result')} ({sum(sizes.values()) / 1e6:,.1f} MB)"
 
 
 def clean(

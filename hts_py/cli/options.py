@@ -18,6 +18,13 @@ Recipe = Annotated[str, Option("--recipe", metavar="NAME", help="The recipe whos
 Output = Annotated[Path, Option("-o", "--output", metavar="PATH", help="Where to write.")]
 VOICE_HELP = "A .htspy file, an .htsvoice or an experiment folder."
 OptionalVoice = Annotated[Path | None, Option("--voice", metavar="VOICE", help=VOICE_HELP)]
+Language = Annotated[
+    str | None, Option(metavar="CODE", help="The language of the text, such as de.  [default: the voice's own]")
+]
+Style = Annotated[str | None, Option(metavar="NAME", help="One of the styles that the voice was trained in.")]
+StopStage = Annotated[str | None, Option("--stop-stage", "--stop_stage", metavar="S", help="End at this stage.")]
+Lexicon = Annotated[Path | None, Option(metavar="FILE", help="Further pronunciations.")]
+Table = Annotated[Path | None, Option(metavar="FILE", help="Further abbreviations, units and the like.")]
 Speed = Annotated[float, Option(metavar="FACTOR", help="2 is twice as fast.")]
 Pitch = Annotated[float, Option(metavar="SEMITONES", help="Raise or lower the pitch.")]
 Volume = Annotated[float, Option(metavar="DB", help="Louder or quieter. Peaks are limited, never clipped.")]

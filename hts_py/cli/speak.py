@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from hts_py.cli import options
+from hts_py.cli.formant_controls import Bandwidths, Formants, with_formants_moved
 from hts_py.cli.outputs import refuse_overwriting, refuse_repeats, write_each
-from hts_py.errors import InputError
+from hts_py.errors import InputError, located
 from hts_py.files import read_text
+from hts_py.problems import counted
 
 if TYPE_CHECKING:
     from hts_py.types import Array
@@ -20,10 +22,15 @@ def synth(
     labels: Annotated[list[Path], Argument(metavar="LABEL...", help="Label files.")],
     output: options.Output,
     voice: options.OptionalVoice = None,
-    label_times: Annotated[bool, Option("--label-times", help="Take phone durations from the labels.")] = False,
+    style: options.Style = None,
+    label_times: Annotated[
+        bool, Option("--label-times", help="Take the times of phones, and of any states, from the labels.")
+    ] = False,
     speed: options.Speed = 1.0,
     pitch: options.Pitch = 0.0,
     volume: options.Volume = 0.0,
+    formants: Formants = None,
+    bandwidths: Bandwidths = None,
 ) -> None:
     """Speak label files, each into OUTPUT/<stem>.wav."""
     from hts_py.text.labels import parse_labels
@@ -31,17 +38,19 @@ def synth(
     from hts_py.voice.trained import Delivery
 
     refuse_repeats((path.stem for path in labels), "LABEL")
-    delivery, speaker = Delivery(speed, pitch, volume), load_trained_voice(voice)
+    delivery, speaker = (
+        Delivery(speed, pitch, volume),
+        with_formants_moved(load_trained_voice(voice, style), formants, bandwidths),
+    )
 
     def speak(path: Path) -> Iterable["Array"]:
         parsed = parse_labels(read_text(path), str(path))
-        try:
+        with located(path):
             return [speaker.synthesize(parsed, delivery, label_times=label_times)]
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
-    write_each({output / f"{path.stem}.wav": partial(speak, path) for path in labels}, speaker.grid.sample_rate)
-    print(f"Wrote {len(labels)} file{'s' * (len(labels) > 1)} in {output}")
+    jobs = [(output / f"{path.stem}.wav", partial(speak, path)) for path in labels]
+    write_each(jobs, len(jobs), speaker.grid.sample_rate)
+    print(f"Wrote {counted(len(labels), 'file')} in {output}")
 
 
 def vocode(
@@ -77,5 +86,5 @@ def vocode(
     def copy(recording: Recording) -> Iterable["Array"]:
         return [vocoder.copy(read_audio(recording, rate), pitch=pitch)]
 
-    write_each({target: partial(copy, source) for target, source in zip(targets, sources, strict=True)}, rate)
+    write_each(zip(targets, [partial(copy, source) for source in sources], strict=True), len(targets), rate)
     print(f"Wrote {output}")

@@ -7,6 +7,8 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,7 +31,7 @@ _MILESTONES = (10, 20, 40, 100, 200, 500, 1000)
 
 
 def _assignments(language: str | None, sets: list[str] | None) -> list[str]:
-    return [f"corpus.language={language}"] * bool(language) + (sets or [])
+    return [f"corpus.language={language}", *(sets or ())] if language else sets or []
 
 
 def _settings(assignments: list[str]) -> "Corpus":
@@ -39,13 +41,13 @@ def _settings(assignments: list[str]) -> "Corpus":
 
 
 def _command(*words: Any, assignments: Sequence[str] = ()) -> str:
-    return shlex.join(["hts-py", *map(str, words), *(word for own in assignments for word in ("--set", own))])
+    return shlex.join(["hts-py", *map(str, words), *(word for setting in assignments for word in ("--set", setting))])
 
 
 def prompts(
     texts: Annotated[
         list[Path] | None,
-        Argument(metavar="[TEXT]...", help="Prose, subtitles or lists of prompts.  [default: our English list]"),
+        Argument(metavar="[TEXT]...", help="Prose, books, subtitles or lists of prompts.  [default: our English list]"),
     ] = None,
     count: Annotated[int, Option("-n", "--count", min=1, metavar="N", help="How many sentences.")] = 200,
     output: Annotated[
@@ -61,14 +63,16 @@ def prompts(
     from hts_py.studio.prompts.selection import Coverage, choose
     from hts_py.studio.texts.language import reader_for
     from hts_py.studio.texts.passages import read_passages
+    from hts_py.text.languages import may_be_english
 
     assignments = _assignments(language, sets)
     settings, paths = _settings(assignments), texts or [ENGLISH_PROMPTS]
-    if not texts and not settings.language.lower().startswith(("auto", "en")):
+    if not texts and not may_be_english(settings.language):
         raise InputError("the only list that we ship is English. Name a text in your language, such as a book.")
     refuse_overwriting(paths, [output] if output else [])
-    passages = [passage for path in paths for passage in read_passages(path, settings.encoding)]
-    read = sample(passages, max(len(passages) * _MOST_CHARACTERS // sum(len(own.text) + 1 for own in passages), 1))
+    passages = [replace(one, source=str(path)) for path in paths for one in read_passages(path, settings.encoding)]
+    characters = sum(len(passage.text) + 1 for passage in passages)
+    read = sample(passages, max(len(passages) * _MOST_CHARACTERS // characters, 1))
     console.stderr = not output
     try:
         with Terminal(resumes=False) as terminal:
@@ -78,14 +82,14 @@ def prompts(
                 )
             terminal.begin("prompts")
             reader = reader_for([passage.text for passage in read], paths[0], settings, terminal)
-            candidates, objections = find_candidates(read, reader.front_end)
+            candidates, objections = find_candidates(read, reader.front_end, partial(terminal.message, warning=True))
         reasons = ", ".join(f"{times} {reason}" for reason, times in objections.most_common())
         if not candidates:
             raise InputError(f"{paths[0]}: has no sentence fit to be a prompt ({reasons}). Give more, plainer text.")
-        chosen, names = choose(candidates, count), {own.id.casefold() for own in candidates} - {""}
+        chosen, names = choose(candidates, count), {sentence.id.casefold() for sentence in candidates} - {""}
         lines = "".join(
-            f"{own.id if len(names) == len(candidates) else f'p{rank:04d}'}|{own.text}\n"
-            for rank, own in enumerate(chosen, 1)
+            f"{sentence.id if len(names) == len(candidates) else f'p{rank:04d}'}|{sentence.text}\n"
+            for rank, sentence in enumerate(chosen, 1)
         )
         if output:
             write_atomically(output, lines)
@@ -97,13 +101,13 @@ def prompts(
             console.print(f"Passed over: {reasons}.")
         whole, rows = Coverage.of(candidates, candidates), []
         for size in [*(size for size in _MILESTONES if size < len(chosen)), len(chosen)]:
-            own = Coverage.of(chosen[:size], candidates)
-            shares = f"{own.phones} of {whole.phones}", f"{own.diphones} of {whole.diphones}", f"{own.running:.0%}"
-            rows.append((size, f"{own.minutes:.1f}", *shares, sum(one.is_question for one in chosen[:size])))
+            part, questions = Coverage.of(chosen[:size], candidates), sum(one.is_question for one in chosen[:size])
+            shares = f"{part.phones} of {whole.phones}", f"{part.diphones} of {whole.diphones}", f"{part.running:.0%}"
+            rows.append((size, f"{part.minutes:.1f}", *shares, questions))
         print_table(["First", "Minutes of speech", "Phones", "Diphones", "Of running text", "Questions"], rows)
         if len(chosen) < count:
             console.print(f"\nOnly {len(chosen)} of the {count} could be chosen. More text would give more.")
-        if not any(own.is_question for own in chosen) and len(chosen) >= _MILESTONES[0]:
+        if not any(sentence.is_question for sentence in chosen) and len(chosen) >= _MILESTONES[0]:
             console.print("\nNone is a question, so add a few: a voice learns to ask only by hearing it done.")
         if output:
             console.print(
@@ -154,7 +158,7 @@ def record(
 
 def segment(
     files: Annotated[
-        list[Path], Argument(metavar="AUDIO TEXT...", help="Recordings, each with its plain text or subtitles.")
+        list[Path], Argument(metavar="AUDIO TEXT...", help="Recordings, each with its text, EPUB, HTML or subtitles.")
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="A new folder for the corpus.")],
     strict: Annotated[bool, Option("--strict", help="Lose more good speech, to let fewer slips through.")] = False,
@@ -178,9 +182,10 @@ def segment(
     print_table(["Recording", "Minutes", "Pieces", "Their minutes", "Of its speech"], rows)
     if left_out:
         console.print(f"\nLeft out, and listed in {output / LEFT_OUT}:")
-    for reason, own in grouped([stretch for *_, stretch in left_out], lambda one: one.reason.partition(";")[0]).items():
-        seconds, words = sum(one.seconds for one in own), sum(len(one.text.split()) for one in own)
-        console.print(f"  {reason}: {len(own)} ({f'{seconds:.0f} s' if seconds else f'{words} words'})")
+    by_reason = grouped([stretch for *_, stretch in left_out], lambda stretch: stretch.reason.partition(";")[0])
+    for reason, stretches in by_reason.items():
+        seconds, words = sum(one.seconds for one in stretches), sum(len(one.text.split()) for one in stretches)
+        console.print(f"  {reason}: {len(stretches)} ({f'{seconds:.0f} s' if seconds else f'{words} words'})")
     advice = "" if strict else " If the reader often strayed from the text, cut again with --strict."
     console.print(f"\nA slip on one short word, such as a for the, can pass unheard.{advice}")
     console.print(f"Train a voice with:  {_command('run', 'own', '--corpus', output, assignments=assignments)}")

@@ -46,6 +46,9 @@ class Terminal(Observer):
     def heading(self, text: str) -> None:
         console.print(f"\n{text}", style="bold")
 
+    def recompute(self, name: str, reason: str) -> None:
+        console.print(f"{name:<11} is computed again: {reason}.")
+
     def begin(self, name: str) -> None:
         self._bar.reset(self._task, total=None, description=name, visible=True, status="")
 

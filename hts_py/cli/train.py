@@ -105,7 +105,7 @@ def run(
     conf: options.Confs = None,
     sets: options.Sets = None,
     stage: Annotated[str | None, Option(metavar="S", help="Start here; earlier stages must be done.")] = None,
-    stop_stage: Annotated[str | None, Option("--stop-stage", "--stop_stage", metavar="S", help="End here.")] = None,
+    stop_stage: options.StopStage = None,
     nj: options.Jobs = None,
     data: options.Data = Path("data"),
     exp: options.Exp = None,
@@ -114,9 +114,12 @@ def run(
         list[str] | None,
         Option(metavar="[S]", help="Compute this stage even if it is done. With no S: that of --stage, or all."),
     ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Say which stages would be computed and why, and run nothing.")
+    ] = False,
 ) -> None:
     """Train a voice, speak the test sentences and score them."""
-    from hts_py.cli.terminal import Terminal
+    from hts_py.cli.terminal import Terminal, console
     from hts_py.config.layering import parse_assignments
     from hts_py.experiments.request import EVERY_STAGE, Request
 
@@ -137,6 +140,10 @@ def run(
         earlier_corpora=corpus[:-1] if corpus else (),
         force=[name or stage or EVERY_STAGE for name in force or ()],
     )
+    if dry_run:
+        for name, forecast in request.dry_run(Terminal()).items():
+            console.print(f"{name:<11} {forecast}")
+        return
     with Terminal() as terminal:
         outcome = request.run(terminal)
     _summarise(outcome)

@@ -36,8 +36,8 @@ def export(
     for substitute in htsvoice_substitutes(loaded):
         print(f"The nearest that the format holds: {substitute}")
     settings = loaded.settings
-    flags = f" -b {settings.postfilter:g}" * bool(settings.postfilter)
-    flags += f" -u {settings.voicing_threshold:g}" * (settings.voicing_threshold != 0.5)
+    flags = f" -b {settings.postfilter:g}" if settings.postfilter else ""
+    flags += f" -u {settings.voicing_threshold:g}" if settings.voicing_threshold != 0.5 else ""
     print(f"Wrote {paths[0]}\n  hts_engine -m {paths[0]}{flags} -ow out.wav LABEL")
     for script in paths[1:]:
         print(f"Wrote {script}\n  echo Hello | text2wave -eval {script} -eval '(voice_{script.stem})' -o out.wav")
@@ -45,14 +45,3 @@ def export(
         print(
             f" ({flags.strip()}), so this voice will sound different there." if flags else "; this voice sets neither."
         )
-
-
-def inspect(voice: VoiceArgument = None) -> None:
-    """Describe a voice."""
-    from hts_py.cli.terminal import print_table
-    from hts_py.voice.description import describe, tree_summary
-    from hts_py.voice.loading import load_trained_voice
-
-    loaded = load_trained_voice(voice)
-    print_table(["Voice", ""], describe(loaded).items())
-    print_table(["Stream", "Size", "Leaves", "Most-used questions"], tree_summary(loaded.model))
