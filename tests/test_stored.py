@@ -67,7 +67,10 @@ def test_recording_goes_on_in_a_released_folder(tmp_path):
     state, folder = json.loads((tmp_path / "state.json").read_text("utf-8")), tmp_path / "folder"
     earlier = (folder / "old" / "a1.take1.wav").read_bytes()
     with recording(folder) as recorder:
-        assert state.items() <= recorder.ask("state")[1].items()
+        now = recorder.ask("state")[1]  # the page may be told more than it was, but nothing different
+        for released, prompt in zip(state.pop("prompts"), now["prompts"], strict=True):
+            assert released.items() <= prompt.items()
+        assert state.items() <= now.items()
         assert recorder.ask("takes/0/restore", b"")[0] == 200
     assert (folder / "wavs" / "a1.wav").read_bytes() == earlier
     assert (folder / "metadata.csv").read_text("utf-8") == "a1|El sol brilla.\na2|Hay 2 calles.\n"
