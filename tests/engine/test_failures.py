@@ -42,7 +42,6 @@ def start(spoken, folder, stage):
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for((folder / f"exp/log/{stage}.log").exists)
     return process
