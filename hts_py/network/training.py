@@ -59,7 +59,7 @@ def _shards(examples: Sequence[Example]) -> list[Sequence[Example]]:
 
 
 @dataclass(frozen=True)
-class Trainer:
+class NetworkTrainer:
     training: Sequence[Example]
     held_out: Sequence[Example]
     phases: Sequence[Phase]

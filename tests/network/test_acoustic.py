@@ -15,7 +15,7 @@ from hts_py.network.inputs import PhoneInputs, frame_inputs
 from hts_py.network.objective import Example, Objective, trajectory_loss
 from hts_py.network.optimiser import Adam
 from hts_py.network.outputs import StreamOutputs, output_count
-from hts_py.network.training import Phase, Progress, Trainer
+from hts_py.network.training import NetworkTrainer, Phase, Progress
 from hts_py.text.matching import Matcher
 from hts_py.text.questions import parse_questions
 
@@ -83,7 +83,7 @@ def trained(examples, phases, rate=0.02):
     objective = Objective(streams, 40, 6, frame_share=0.5)
     phases = [Phase(replace(objective, **settings), epochs, rate) for epochs, settings in phases]
     trainer, progress = (
-        Trainer(examples[4:], examples[:4], phases, 4, 0.01, 0),
+        NetworkTrainer(examples[4:], examples[:4], phases, 4, 0.01, 0),
         Progress(Adam.starting_at(weights), streams),
     )
     for _ in trainer.epochs:

@@ -39,7 +39,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class _Element:
+class _OpenTag:
     tag: str
     is_unread: bool
     start: int  # how many pieces its paragraph had when it opened
@@ -50,7 +50,7 @@ class _Page(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.paragraphs: list[Paragraph] = []
-        self._open: list[_Element] = []
+        self._open: list[_OpenTag] = []
         self._pieces: list[str] = []
         self._anchors: list[str] = []
         self._line = 0
@@ -90,9 +90,9 @@ class _Page(HTMLParser):
             self.handle_data(letter)  # a drop cap
         self._anchors += [values[name] for name in ("id", "name") if name in values]
         if tag not in _VOID:
-            self._open.append(_Element(tag, is_unread, len(self._pieces), tag == "a" and "#" in values.get("href", "")))
+            self._open.append(_OpenTag(tag, is_unread, len(self._pieces), tag == "a" and "#" in values.get("href", "")))
 
-    def _close_inline(self, element: _Element) -> None:
+    def _close_inline(self, element: _OpenTag) -> None:
         """Drops a footnote's mark: a short link or raised text, where it can be no reference and no power."""
         if not _NOTE_MARK.fullmatch(inside := "".join(self._pieces[element.start :])):
             return

@@ -31,7 +31,7 @@ _LEAST_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Speech:
+class PreparedText:
     """A text that has been read and timed, so that nothing in it can still be at fault."""
 
     sample_rate: int
@@ -102,7 +102,7 @@ class Service:
         speed: float = 1.0,
         ssml: bool | None = None,
         lenient: bool = False,
-    ) -> Speech:
+    ) -> PreparedText:
         """If `lenient`, what the voice cannot read is left out, and the speech may be empty."""
         self.check_length(len(text))
         speaker, sentences, length = (
@@ -121,7 +121,7 @@ class Service:
             sentences.append(sentence)
             if (length := length + sentence.length) > longest * rate:
                 raise InputError(f"the speech would last over {longest:.0f} s, this server's limit. Send it in parts.")
-        return Speech(rate, sentences)
+        return PreparedText(rate, sentences)
 
-    def audio(self, speech: Speech) -> Iterator[Array]:
+    def audio(self, speech: PreparedText) -> Iterator[Array]:
         return self._in_steps(block for sentence in speech.sentences for block in sentence.audio())

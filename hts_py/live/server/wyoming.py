@@ -17,7 +17,7 @@ from wyoming.tts import SynthesizeStopped
 
 from hts_py.dsp.wav import pcm
 from hts_py.errors import InputError
-from hts_py.live.server.service import Service, Speech
+from hts_py.live.server.service import PreparedText, Service
 from hts_py.text.punctuation import surely_ends_sentence
 from hts_py.text.script import UNREADABLE
 from hts_py.voice.trained import NO_WORDS
@@ -87,7 +87,7 @@ class _Connection(socketserver.StreamRequestHandler):
             raise InputError("the event has no text.")
         return text.encode(errors="replace").decode()
 
-    def _play(self, speech: Speech) -> None:
+    def _play(self, speech: PreparedText) -> None:
         if not self._rate:
             self._rate = speech.sample_rate
             self._send(AudioStart(self._rate, 2, 1).event())

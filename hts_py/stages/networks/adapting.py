@@ -20,7 +20,7 @@ from hts_py.network.objective import Example, Objective
 from hts_py.network.optimiser import Adam
 from hts_py.network.phonetic import COUNT, STYLE
 from hts_py.network.speakers import SPEAKERS, VECTOR_SIZE, speaker_layers
-from hts_py.network.training import Phase, Progress, Trainer
+from hts_py.network.training import NetworkTrainer, Phase, Progress
 from hts_py.sequences import sample
 from hts_py.stages.context import Context
 from hts_py.stages.network_examples import phonetic_examples, source_streams, training_features
@@ -90,7 +90,7 @@ def fine_tuned(
     phase = Phase(objective, epochs, context.config.adapt.learning_rate, factors)
     weights = {name: array.copy() for name, array in (network.weights | network.speaker_maps).items()}
     weights[SPEAKERS] = np.zeros((1, VECTOR_SIZE), np.float32)
-    trainer = Trainer(examples, (), [phase], _BATCH, 0.0, context.config.network.seed)
+    trainer = NetworkTrainer(examples, (), [phase], _BATCH, 0.0, context.config.network.seed)
     progress = train(context, trainer, Progress(Adam.starting_at(weights), network.streams))
     trained = speaker_layers(progress.optimiser.weights, 0)
     weights = {name: start + kept * (trained[name] - start) for name, start in network.weights.items()}

@@ -15,7 +15,7 @@ from hts_py.errors import InputError
 from hts_py.network.architecture import initial_network
 from hts_py.network.objective import Example, Hiding, Objective
 from hts_py.network.outputs import StreamOutputs, output_count
-from hts_py.network.training import SHARD, Phase, Progress, Trainer
+from hts_py.network.training import SHARD, NetworkTrainer, Phase, Progress
 from hts_py.plain import from_plain
 from hts_py.stages.context import Context
 from hts_py.stages.records.files import load_result, save_result
@@ -52,7 +52,7 @@ def trainer_from_scratch(
     streams: Sequence[StreamOutputs],
     is_count: Array,
     hiding: Hiding | None = None,
-) -> Trainer:
+) -> NetworkTrainer:
     """It holds some sentences out. `is_count` says which inputs get noise."""
     count = min(max(round(_HELD_OUT_SHARE * len(examples)), 1), _MOST_HELD_OUT)
     held_out = {(2 * number + 1) * len(examples) // (2 * count) for number in range(count)}
@@ -67,10 +67,10 @@ def trainer_from_scratch(
         Phase(on_trajectory, settings.trajectory_epochs, _TRAJECTORY_RATE * settings.learning_rate),
     ]
     held = [examples[number] for number in sorted(held_out)]
-    return Trainer(training, held, phases, settings.batch, settings.weight_decay, settings.seed)
+    return NetworkTrainer(training, held, phases, settings.batch, settings.weight_decay, settings.seed)
 
 
-def train(context: Context, trainer: Trainer, progress: Progress) -> Progress:
+def train(context: Context, trainer: NetworkTrainer, progress: Progress) -> Progress:
     """Go on from the stage's checkpoint if it has one, and otherwise from `progress`."""
     size = sum(array.size for array in progress.optimiser.weights.values())
     log.info("%d weights; %d sentences train, and %d are held out", size, len(trainer.training), len(trainer.held_out))

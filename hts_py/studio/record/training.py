@@ -30,7 +30,7 @@ _STEPS = {
 
 
 @dataclass(frozen=True)
-class Progress:
+class TrainingStatus:
     status: str = "idle"  # or running, done or failed
     percent: int = 0
     message: str = ""
@@ -40,7 +40,7 @@ class BackgroundTraining:
     def __init__(self, folder: Folder, settings: Sequence[str], jobs: int | None) -> None:
         self._folder, self._settings, self._jobs = folder, settings, jobs
         self._process: subprocess.Popen[str] | None = None
-        self.progress = Progress()
+        self.progress = TrainingStatus()
 
     def _snapshot(self, takes: Sequence[Path]) -> Path:
         """A copy of the corpus, so that recording can go on, and the results may lie in the folder itself."""
@@ -61,15 +61,15 @@ class BackgroundTraining:
         places = [self._folder.path(VOICE), self._snapshot(takes), self._folder.path(f"{_WORK}/data")]
         command = [sys.executable, "-P", "-m", __name__, *map(str, places), str(self._jobs or 0), *self._settings]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        self.progress = Progress("running", *_STEPS["prepare"])
+        self.progress = TrainingStatus("running", *_STEPS["prepare"])
         threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
 
     def _follow(self, process: "subprocess.Popen[str]") -> None:
-        last = Progress("failed", 0, "Training stopped early. The terminal may say why. Your takes are safe.")
+        last = TrainingStatus("failed", 0, "Training stopped early. The terminal may say why. Your takes are safe.")
         with process:
             for line in process.stdout or ():
                 if line.startswith("["):
-                    progress = Progress(*json.loads(line))
+                    progress = TrainingStatus(*json.loads(line))
                     self.progress, last = (
                         (progress, last) if progress.status == "running" else (self.progress, progress)
                     )

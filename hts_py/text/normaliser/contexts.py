@@ -53,7 +53,7 @@ class Surroundings:
         return cls(text[max(start - REACH, 0) : start], text[end : end + REACH])
 
 
-class Context:
+class ContextPattern:
     """A pattern's target is the part in square brackets, or else its first # if `of_number`, or else all of it.
 
     `words` gives the members of a list that the pattern names in capitals.

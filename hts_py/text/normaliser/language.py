@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from hts_py.sequences import grouped
-from hts_py.text.normaliser.contexts import Context, Surroundings
+from hts_py.text.normaliser.contexts import ContextPattern, Surroundings
 from hts_py.text.normaliser.table import Table, TableRow, shipped_rows
 
 if TYPE_CHECKING:
@@ -65,11 +65,11 @@ class Language:
             listed += [*self.cldr.months(), *self.cldr.months("stand-alone")]
         return [word.replace("_", " ") for word in listed]
 
-    def contexts(self, kind: str) -> list[tuple[Context, str]]:
+    def contexts(self, kind: str) -> list[tuple[ContextPattern, str]]:
         """Each pattern of the rows of a kind, with what is said there."""
         if kind not in self._made:
             self._made[kind] = [
-                (Context(pattern, self.words, of_number=kind in ("number", "roman")), row.said)
+                (ContextPattern(pattern, self.words, of_number=kind in ("number", "roman")), row.said)
                 for row in self.rows(kind)
                 for pattern in row.alternatives
             ]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from hts_py.text.normaliser.contexts import JOINED, LETTER, WORD_END, WORD_START, Context, Surroundings, one_of
+from hts_py.text.normaliser.contexts import JOINED, LETTER, WORD_END, WORD_START, ContextPattern, Surroundings, one_of
 from hts_py.text.normaliser.language import Language
 from hts_py.text.normaliser.rewriting import Match, rewrite
 from hts_py.text.normaliser.table import ABBREVIATIONS
@@ -16,7 +16,7 @@ _NOT_IN_ADDRESS = r"(?<![@/\\])(?<![a-z]\.)"
 @dataclass(frozen=True)
 class _Abbreviation:
     kind: str
-    context: Context
+    context: ContextPattern
     said: str
     pattern: re.Pattern[str]
 
@@ -32,7 +32,7 @@ def _abbreviations(language: Language) -> list[_Abbreviation]:
     """The longest first, and otherwise in the table's order."""
     found = []
     for row in language.rows(*ABBREVIATIONS):
-        for context in (Context(pattern, language.words) for pattern in row.alternatives):
+        for context in (ContextPattern(pattern, language.words) for pattern in row.alternatives):
             found.append(_Abbreviation(row.kind, context, row.said, re.compile(_expression(context.target))))
     return sorted(found, key=lambda one: -len(one.context.target.replace(" ", "")))
 
