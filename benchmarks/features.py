@@ -41,7 +41,7 @@ def share_of_audio(corpus: Path, seconds: float, work: Path) -> float:
     run = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
     if run.returncode:
         sys.exit(f"The run failed:\n{run.stdout}{run.stderr}")
-    frames = next(work.glob("data/features/*/log_f0.f32")).stat().st_size // 4
+    frames = sum(path.stat().st_size for path in work.glob("data/features/*/log_f0*.f32")) // 4
     if abs(0.005 * frames / seconds - 1) > 0.01:
         sys.exit(f"Only {0.005 * frames:.0f} s of the {seconds:.0f} s were analysed, so the time would mislead.")
     return json.loads((work / "exp/experiment.json").read_text())["stages"]["features"]["cpu_seconds"] / seconds

@@ -34,5 +34,5 @@ def run(context: Context) -> None:
     trainer.centre_on_speakers()
     work.save(trainer, forests)
     normalised = replace(trainer.normalised, recorded=store)
-    FeatureStore.write(context.folder, (normalised[index] for index in range(len(store))), store.analysis)
+    FeatureStore.compute(context.folder, normalised.__getitem__, range(len(store)), context.map, store.analysis)
     context.facts["speakers"] = {str(names[number]): {"tempo": tempo} for number, tempo in trainer.tempos.items()}

@@ -105,8 +105,8 @@ def run(context: Context) -> None:
         examples = training[:1] if source.constant_streams else training
         folder = context.temporary() if source.constant_streams else context.folder / SOURCE_FEATURES
         folder.mkdir(exist_ok=True)
-        analysed = context.map.batched(partial(_analyse, Vocoder(store.analysis, source)), examples)
-        source_features = FeatureStore.write(folder, analysed, store.analysis)
+        analyse = partial(_analyse, Vocoder(store.analysis, source))
+        source_features = FeatureStore.compute(folder, analyse, examples, context.map, store.analysis)
         windows = ((1.0,),) if source.constant_streams else tuple(map(tuple, settings.windows))
         streams = [Stream(name, source_features.sizes[name], windows, weight=0) for name in source.streams]
         segments = [replace(example.segment.trimmed(), utterance=index) for index, example in enumerate(examples)]

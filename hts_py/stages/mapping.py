@@ -43,10 +43,9 @@ def run(context: Context) -> None:
     training = Segmentation.load(context.inputs["segmentation"]).training
     analysis, recorded = replace(store.analysis, order=settings.order), FeatureStore(context.inputs["recorded"])
     jobs = [(segment.utterance, recordings[segment.utterance]) for segment in training]
-    fine = FeatureStore.write(
-        context.temporary(), context.map.batched(partial(_analyse, analysis, recorded), jobs), analysis
-    )
-    low, high = np.vstack([store[segment.utterance][SPECTRUM] for segment in training]), fine.arrays[SPECTRUM]
+    fine = FeatureStore.compute(context.temporary(), partial(_analyse, analysis, recorded), jobs, context.map, analysis)
+    low = np.vstack([store[segment.utterance][SPECTRUM] for segment in training])
+    high = np.vstack([features[SPECTRUM] for features in fine])
     names, numbers = np.unique([centre_phone(c) for segment in training for c in segment.contexts], return_inverse=True)
     numbers = np.repeat(numbers, np.concatenate([segment.durations.sum(axis=1) for segment in training]))
     # A margin, because the frequencies are stored rounded.

@@ -52,7 +52,7 @@ def run(context: Context) -> None:
             check_description(Path(settings.folder), analysis)
             extract.check_spectra(sample(jobs, 5))
     whole = replace(analysis, f0_range=(min(lows), max(highs)))
-    store = FeatureStore.write(context.folder, context.map.batched(extract, jobs), whole, ranges)
+    store = FeatureStore.compute(context.folder, extract, jobs, context.map, whole, ranges)
     if settings.folder and all(np.isnan(features[LOG_F0]).all() for features in store):
         raise InputError(f"{settings.folder}: no frame of any utterance is voiced. Check how its F0 was tracked.")
     if settings.remove_drift:

@@ -99,8 +99,8 @@ def first_segments(
     timed = [(index, utterance.labels) for index, utterance in utterances.items() if utterance.labels.ends]
     segments = {segment.utterance: segment for segment in map(segmenter.from_times, timed)}
     if len(segments) < len(utterances):
-        cepstra = parallel.batched(partial(_coarse, store), range(len(store)), 64)
-        coarse = FeatureStore.write(context.temporary(), cepstra, store.analysis)
+        every = range(len(store))
+        coarse = FeatureStore.compute(context.temporary(), partial(_coarse, store), every, parallel, store.analysis)
         speeches = parallel.batched(partial(_speech, store, coarse), list(utterances), 64)
         numbers = {_SILENCE: 0}
         scripts = []

@@ -1,25 +1,47 @@
-"""Features on disk, where workers read them without copying."""
+"""Features on disk, where workers write and read them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hts_py.dsp.analysis import Analysis
-from hts_py.errors import require
+from hts_py.errors import InputError, require
+from hts_py.files import open_atomically
 from hts_py.plain import from_plain
+from hts_py.sequences import chunks
 from hts_py.stages.records.files import load_result, save_result
-from hts_py.types import LOG_F0, Array, Features
+from hts_py.types import LOG_F0, Array, Features, MapFunction
 
 # In the excitation stage's result: a store of the source's streams, for each training segment without its padding.
 SOURCE_FEATURES = "features"
 
+_LEAST_PART, _MOST_PARTS = 16, 1024  # utterances; parts
+
+# A part's frames in each utterance, and the size of each stream.
+_Written = tuple[list[int], dict[str, int]]
+
+
+def _path(folder: Path, stream: str, part: int) -> Path:
+    return folder / (f"{stream}.{part}.f32" if part else f"{stream}.f32")
+
+
+def _write_part(folder: Path, features_of: Callable[[Any], Features], job: tuple[int, Sequence[Any]]) -> _Written:
+    part, items = job
+    utterances = [features_of(item) for item in items]
+    for name in utterances[0]:
+        with open_atomically(_path(folder, name, part)) as file:
+            for features in utterances:
+                file.write(np.ascontiguousarray(features[name], "<f4").data)
+    return [len(features[name]) for features in utterances], {name: v.shape[1] for name, v in utterances[0].items()}
+
 
 class FeatureStore(Sequence[Features]):
-    """Every utterance's features, as one memory-mapped array for each stream. It pickles as its path."""
+    """Every utterance's features. A run of utterances is a part, which has a file for each stream."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -29,25 +51,50 @@ class FeatureStore(Sequence[Features]):
         self.analysis = from_plain(Analysis, index["analysis"])  # its range of F0 covers every speaker's
         self._f0_ranges: dict[str, list[float]] = index["f0_ranges"]
         self._pitch_offsets: Array | None = index.get("pitch_offsets")
+        self._part_size: int = index.get("part_size", len(self.offsets))  # earlier releases wrote a single part
 
-    @staticmethod
-    def write(
+    @classmethod
+    def compute(
+        cls,
         folder: Path,
-        utterances: Iterable[Features],
+        features_of: Callable[[Any], Features],
+        items: Sequence[Any],
+        map_function: MapFunction,
         analysis: Analysis,
         f0_ranges: Mapping[str, tuple[float, float]] | None = None,
     ) -> "FeatureStore":
-        lengths, sizes = [0], {}
-        for features in utterances:
-            for name, values in features.items():
-                # Plain writes, because a memory map on a full disk kills the process.
-                with (folder / f"{name}.f32").open("ab") as file:
-                    file.write(values.astype("<f4").tobytes())
-                sizes[name] = values.shape[1]
-            lengths.append(len(values))
-        index = {"sizes": sizes, "offsets": np.cumsum(lengths), "analysis": asdict(analysis)}
-        save_result(folder, "index", index | {"f0_ranges": f0_ranges or {}})
-        return FeatureStore(folder)
+        """A store with an utterance for each item. The worker that computes a part also writes it."""
+        size = max(_LEAST_PART, -(-len(items) // _MOST_PARTS))
+        written = map_function(partial(_write_part, folder, features_of), list(enumerate(chunks(items, size))))
+        return cls._indexed(folder, written, size, analysis, f0_ranges or {})
+
+    @classmethod
+    def write(cls, folder: Path, utterances: Iterable[Features], analysis: Analysis) -> "FeatureStore":
+        """A store of features that this process has, or gets one by one."""
+        remaining = iter(utterances)
+        parts = iter(lambda: list(islice(remaining, _LEAST_PART)), [])
+        return cls._indexed(
+            folder, (_write_part(folder, dict, job) for job in enumerate(parts)), _LEAST_PART, analysis, {}
+        )
+
+    @classmethod
+    def _indexed(
+        cls,
+        folder: Path,
+        parts: Iterable[_Written],
+        part_size: int,
+        analysis: Analysis,
+        f0_ranges: Mapping[str, tuple[float, float]],
+    ) -> "FeatureStore":
+        lengths, sizes = [0], dict[str, int]()
+        for frames, part_sizes in parts:
+            lengths += frames
+            sizes |= part_sizes
+        for unfinished in folder.glob(".*.partial"):  # left by a worker that was killed
+            unfinished.unlink(missing_ok=True)
+        index = {"sizes": sizes, "offsets": np.cumsum(lengths), "analysis": asdict(analysis), "f0_ranges": f0_ranges}
+        save_result(folder, "index", index | {"part_size": part_size})
+        return cls(folder)
 
     def set_pitch_offsets(self, offsets: Array) -> None:
         """From now on, take this much off each utterance's log F0."""
@@ -58,14 +105,6 @@ class FeatureStore(Sequence[Features]):
         """The analysis that made this speaker's features."""
         low, high = self._f0_ranges[speaker]
         return replace(self.analysis, f0_range=(low, high))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "arrays"}
-
-    @cached_property
-    def arrays(self) -> dict[str, Array]:
-        maps = {name: np.memmap(self.folder / f"{name}.f32", "<f4", "r") for name in self.sizes}
-        return {name: np.asarray(values).reshape(-1, self.sizes[name]) for name, values in maps.items()}
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -83,7 +122,16 @@ class FeatureStore(Sequence[Features]):
         return self._stored(index)
 
     def _stored(self, index: int) -> dict[str, Array]:
-        return {name: values[self.offsets[index] : self.offsets[index + 1]] for name, values in self.arrays.items()}
+        index = range(len(self))[index]  # which raises the IndexError that ends an iteration
+        part, place = divmod(index, self._part_size)
+        start, features = int(self.offsets[index] - self.offsets[index - place]), {}
+        for name, size in self.sizes.items():
+            features[name] = values = np.empty((self.frames(index), size), "<f4")
+            with open(_path(self.folder, name, part), "rb") as file:
+                file.seek(start * size * values.itemsize)
+                if file.readinto(values.data) != values.nbytes:
+                    raise InputError(f"{file.name}: is cut short. Run the same command again, to compute it anew.")
+        return features
 
     def frames(self, index: int) -> int:
         return int(self.offsets[index + 1] - self.offsets[index])
