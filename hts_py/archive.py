@@ -34,7 +34,7 @@ _DAMAGE = (
 )
 
 
-def save_archive(path: Path, kind: str, version: int, content: dict[str, Any]) -> None:
+def save_archive(path: Path, kind: str, version: int, content: dict[str, Any], *, compress: bool = True) -> None:
     """Equal content gives equal bytes."""
     members: dict[str, bytes] = {}
 
@@ -48,7 +48,7 @@ def save_archive(path: Path, kind: str, version: int, content: dict[str, Any]) -
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, data in {_INDEX: index.encode(), **members}.items():
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, 1)
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, 1)
     write_atomically(path, packed.getvalue())
 
 
@@ -67,7 +67,7 @@ class _Unpacker:
 
     def __init__(self, archive: zipfile.ZipFile, memory: float) -> None:
         members = archive.infolist()
-        if sum(member.file_size for member in members) > MAX_BYTES:
+        if sum(member.file_size for member in members) > memory:
             raise _TooLarge
         # zipfile unpacks the other methods with no regard to the size that a member declares.
         methods = {member.compress_type for member in members}
@@ -129,7 +129,7 @@ def load_archive(
 ) -> dict[str, Any]:
     """`upgrades` holds, for an older version, what changes its content in place into that of the next.
 
-    `limit_memory` is for files that others may have made: the size limit then holds for the loaded content too.
+    `limit_memory` is for files that others may have made: they may unpack and load to 1 GiB at most.
     """
     data = read_bytes(path)
     try:

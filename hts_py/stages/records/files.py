@@ -10,7 +10,8 @@ from hts_py.plain import from_plain
 
 
 def save_result(folder: Path, name: str, content: dict[str, Any]) -> None:
-    save_archive(folder / f"{name}.zip", name, STORE_FORMAT, content)
+    """Uncompressed, because the workers would wait for that, and these files are small beside the features."""
+    save_archive(folder / f"{name}.zip", name, STORE_FORMAT, content, compress=False)
 
 
 def load_result(folder: Path, name: str) -> dict[str, Any]:
