@@ -18,7 +18,7 @@ from hts_py.hmm.extensions.frames import StreamFrames
 from hts_py.hmm.generation.trajectory import NormalEquations
 from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.training.alignment import Alignment
-from hts_py.hmm.training.embedded import Aligner, alignment_parameters, expect
+from hts_py.hmm.training.embedded import Aligner, alignment_parameters, alignment_tying, expect
 from hts_py.hmm.trees import TiedStream
 from hts_py.types import DURATION, LOG_F0, SPECTRUM, Array, MapFunction
 
@@ -126,7 +126,7 @@ class Adapter:
         """Adapt and align in turn. Returns the HSMMs that aligned last, and what they found."""
         for number in range(1, passes + 1):
             model = self.for_alignment(alignment)
-            parameters, tying = alignment_parameters(model, self.answers)
+            parameters, tying = alignment_parameters(model), alignment_tying(model, self.answers)
             result = expect(Aligner.of(parameters, "viterbi", band), alignment, tying, map_function)
             alignment = replace(alignment, boundaries=result.boundaries)
             self.history.append((f"adaptation pass {number}", result.per_frame))

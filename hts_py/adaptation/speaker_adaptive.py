@@ -19,7 +19,7 @@ from hts_py.hmm.gaussians import Gaussians
 from hts_py.hmm.training.alignment import Alignment, Tying
 from hts_py.hmm.training.embedded import Aligner, Expectation, Mode, Parameters, expect, maximise
 from hts_py.hmm.training.schedule import Trainer
-from hts_py.hmm.training.statistics import NewTable, tied_segment_statistics
+from hts_py.hmm.training.statistics import NewTable, Stacked, tied_segment_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.types import DURATION, Array, Features
 
@@ -182,7 +182,7 @@ class SpeakerAdaptiveTrainer(Trainer):
         sums /= scale
         squares /= scale**2
         if untied:
-            result = replace(result, untied={**result.untied, DURATION: [durations]})
+            result = replace(result, untied={**result.untied, DURATION: [Stacked([durations])]})
         else:
             result.statistics[DURATION] = durations.reshape(len(tempos), len(shared), -1).sum(axis=0)
         return replace(result, log_likelihoods=np.add(result.log_likelihoods, self._log_jacobians()).tolist())

@@ -2,22 +2,25 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack, suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from warnings import catch_warnings, filterwarnings
 
 from hts_py.engine.settings import Parallel
+from hts_py.engine.tasks import Result, SharedFunction, Task, merge_results
 from hts_py.errors import InputError
 from hts_py.extras import how_to_install
+from hts_py.merging import merge_in_halves
 
 _TASKS_AHEAD = 4  # for each worker, so that none waits while results are taken in order
 
 
-def _call(task: Callable[[Any], Any], shared: Any) -> Any:
+def _call(task: Task, shared: SharedFunction) -> Result:
     return task(shared)
 
 
@@ -55,10 +58,15 @@ class DaskCluster:
                 f"{self._advice}, check the settings under parallel, or raise parallel.wait_seconds."
             ) from None
 
-    def _workers(self) -> int:
+    def _threads(self) -> list[str]:
+        """The address of the worker of each thread, in a steady order."""
         with suppress(OSError, RuntimeError):  # the scheduler has gone, and the tasks are about to be cancelled
-            return sum(self._client.nthreads().values())
-        return 0
+            return [address for address, count in sorted(self._client.nthreads().items()) for _ in range(count)]
+        return []
+
+    def workers(self) -> int:
+        """How many tasks can run at once, or 1 while the first worker is still to come."""
+        return max(len(self._threads()), 1)
 
     def _result(self, future: Future[Any]) -> Any:
         """Dask gives a lost worker's tasks to another, but would wait for ever if there were none."""
@@ -66,7 +74,7 @@ class DaskCluster:
 
         last_seen = time.monotonic()
         while not wait([future], timeout=1).done:
-            if self._workers():
+            if self._threads():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > self._wait_seconds:
                 raise ConnectionError(
@@ -80,17 +88,19 @@ class DaskCluster:
         except CancelledError:
             raise ConnectionError(f"the scheduler of {self._name} was lost. The same command resumes.") from None
 
-    def run(self, shared: Any, tasks: Iterable[Callable[[Any], Any]], jobs: int | None) -> Iterator[Any]:
-        """Each task's result for `shared`, in order. With `jobs`, only as many are sent ahead as they need.
+    def _hold(self, shared: SharedFunction) -> Any:
+        """It leaves this process once, and workers get it from each other.
 
-        `shared` leaves this process once, and workers get it from each other. As a task's result, and unlike scattered
-        data, it outlives the loss of them all.
+        As a task's result, and unlike scattered data, it outlives the loss of them all.
         """
-        executor, ahead = self._client.get_executor(pure=False), _TASKS_AHEAD * (jobs or max(self._workers(), 1))
         with catch_warnings():
             filterwarnings("ignore", "Sending large graph")
-            held = self._client.submit(_itself, shared, pure=False)
-        sent: deque[Future[Any]] = deque()
+            return self._client.submit(_itself, shared, pure=False)
+
+    def run(self, shared: SharedFunction, tasks: Iterable[Task], jobs: int | None) -> Iterator[Result]:
+        """Each task's result, in order. With `jobs`, only as many are sent ahead as they need."""
+        executor, ahead = self._client.get_executor(pure=False), _TASKS_AHEAD * (jobs or self.workers())
+        held, sent = self._hold(shared), deque[Future[Any]]()
         try:
             for task in tasks:
                 sent.append(executor.submit(_call, task, held))
@@ -101,3 +111,22 @@ class DaskCluster:
         finally:
             for future in sent:
                 future.cancel()
+
+    def merged(self, shared: SharedFunction, tasks: Sequence[Task], merge: Callable[[Any, Any], Any]) -> Result:
+        """The tasks' results, which the workers merge among themselves, so that only the total comes back.
+
+        A task's place in the list decides its worker. So in every pass, a worker reads the same share of the corpus,
+        and finds it in its machine's file cache.
+        """
+        submit, held, threads = partial(self._client.submit, pure=False), self._hold(shared), self._threads()
+
+        def start(number: int) -> Any:
+            if not threads:
+                return submit(_call, tasks[number], held)
+            place = number % len(threads) if len(tasks) > len(threads) else number * len(threads) // len(tasks)
+            return submit(_call, tasks[number], held, workers=[threads[place]], allow_other_workers=True)
+
+        with catch_warnings():
+            filterwarnings("ignore", "Sending large graph")
+            total = merge_in_halves(map(start, range(len(tasks))), len(tasks), partial(submit, merge_results, merge))
+        return self._result(self._client.get_executor(pure=False).submit(_itself, total))

@@ -1,8 +1,9 @@
 """The parallel map that stages hand to the model packages."""
 
+import atexit
+import gc
 import logging
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -12,8 +13,13 @@ from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import cloudpickle
+
+from hts_py.engine.tasks import Result, SharedFunction, Task
+from hts_py.merging import merge_in_halves, shares
 from hts_py.plugins import loaded
 from hts_py.sequences import chunks
 
@@ -21,6 +27,8 @@ if TYPE_CHECKING:
     from hts_py.engine.dask_cluster import DaskCluster
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 _RETRIES = 2
 
@@ -50,6 +58,7 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    atexit.register(gc.freeze)  # else the parent waits while numba's objects are collected
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
@@ -76,8 +85,22 @@ def _each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     return [function(item) for item in items]
 
 
+def _merged_share(function: Callable[[Any], T], merge: Callable[[T, T], T], items: Sequence[Any]) -> T:
+    return merge_in_halves(map(function, items), len(items), merge)
+
+
+def _tasks(items: Sequence[Any]) -> Iterator[Task]:
+    return (Task(loaded(), cloudpickle.dumps(item)) for item in items)
+
+
+def _count_retry(retries_left: int) -> None:
+    if not retries_left:
+        raise ChildProcessError("workers keep dying, probably for lack of memory. Lower --nj.") from None
+    log.warning("a worker died; doing its work again")
+
+
 class ParallelMap:
-    """Maps in order. Workers write only scratch files, so a lost one costs only its work, which is done again."""
+    """Maps in order. A task can be run twice, so a lost worker costs only its work, which is done again."""
 
     def __init__(
         self,
@@ -88,7 +111,6 @@ class ParallelMap:
         """With `connect`, the work runs on the cluster that it returns, and otherwise on this machine."""
         self.jobs, self.progress, self.usage = jobs, progress, Usage()
         self._connect, self._cleanup = connect, ExitStack()
-        self._mapped_from: str | None = "256K"  # a larger function reaches workers through a temporary file
 
     def close(self) -> None:
         self._cleanup.close()
@@ -98,43 +120,68 @@ class ParallelMap:
         """Made on first use, so a run with nothing to do submits no jobs."""
         return self._connect(self._cleanup) if self._connect else None
 
-    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[Any, float, float]]:
-        import cloudpickle
-        from joblib import Parallel, cpu_count, delayed, parallel_config
+    @cached_property
+    def local_jobs(self) -> int:
+        """How many processes or threads may work on this machine."""
+        from joblib import cpu_count
 
-        from hts_py.engine.tasks import SharedFunction, Task
+        return self.jobs or cpu_count()
 
-        jobs = self.jobs or cpu_count()
-        if not self._cluster and (jobs == 1 or len(items) < 2):
-            return ((function(item), 0.0, 0.0) for item in items)
-        shared, tasks = SharedFunction.of(function), (Task(loaded(), cloudpickle.dumps(item)) for item in items)
+    @property
+    def _cluster_jobs(self) -> int | None:
+        return self.jobs if self.jobs != 1 else None
+
+    def _local_results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Result]:
+        from joblib import Parallel, delayed, parallel_config
+
+        with SharedFunction.of(function).on_this_machine() as shared:
+            options = {"inner_max_num_threads": 1, "initializer": _start_worker, "initargs": (os.getpid(),)}
+            with parallel_config("loky", **options), _interrupts_held():
+                parallel = Parallel(self.local_jobs, return_as="generator", max_nbytes=None, batch_size=1)
+                results = parallel(delayed(task)(shared) for task in _tasks(items))
+            yield from islice(results, len(items) - 1)
+            last = list(results)  # joblib tidies up only when it is asked for more, and callers need not ask
+        yield from last
+
+    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Result]:
         if self._cluster:
-            return self._cluster.run(shared, tasks, self.jobs if self.jobs != 1 else None)
-        backend = parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),))
-        with backend, _interrupts_held():
-            parallel = Parallel(jobs, return_as="generator", max_nbytes=self._mapped_from, batch_size=1)
-            return parallel(delayed(task)(shared) for task in tasks)
+            return self._cluster.run(SharedFunction.of(function), _tasks(items), self._cluster_jobs)
+        if self.local_jobs == 1 or len(items) < 2:
+            return (Result(function(item)) for item in items)
+        return self._local_results(function, items)
+
+    def _counted(self, result: Result, done: int, total: int) -> Any:
+        self.usage = Usage(self.usage.cpu_seconds + result.cpu_seconds, max(self.usage.peak_mib, result.peak_mib))
+        self.progress(done, total)
+        return result.value
 
     def __call__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         done = 0
         for retries_left in range(_RETRIES, -1, -1):
             try:
-                for result, seconds, peak in self._results(function, items[done:]):
+                for result in self._results(function, items[done:]):
                     done += 1
-                    self.usage = Usage(self.usage.cpu_seconds + seconds, max(self.usage.peak_mib, peak))
-                    self.progress(done, len(items))
-                    yield result
+                    yield self._counted(result, done, len(items))
                 return
             except BrokenExecutor:
-                if not retries_left:
-                    raise ChildProcessError("workers keep dying, probably for lack of memory. Lower --nj.") from None
-                log.warning("a worker died; doing its work again")
-            except pickle.PicklingError:  # as joblib reports a full temporary folder
-                if not (self._mapped_from and retries_left):
-                    raise
-                self._mapped_from = None
+                _count_retry(retries_left)
 
     def batched(self, function: Callable[[Any], Any], items: Sequence[Any], size: int = 16) -> Iterator[Any]:
         """The same results, for jobs too small to send one by one."""
         for results in self(partial(_each, function), chunks(items, size)):
             yield from results
+
+    def merged(self, function: Callable[[Any], T], merge: Callable[[T, T], T], items: Sequence[Any]) -> T:
+        """The results for one or more items, merged as `hts_py.merging` describes. Each worker merges its own share."""
+        of_share = partial(_merged_share, function, merge)
+        if not self._cluster:
+            parts = shares(items, self.local_jobs if self.local_jobs > 1 else len(items))  # one job shows its progress
+            return merge_in_halves(self(of_share, parts), len(parts), merge)
+        retries_left = _RETRIES
+        while True:
+            try:
+                tasks = _tasks(shares(items, self._cluster_jobs or self._cluster.workers()))
+                return self._counted(self._cluster.merged(SharedFunction.of(of_share), list(tasks), merge), 1, 1)
+            except BrokenExecutor:
+                _count_retry(retries_left)
+                retries_left -= 1

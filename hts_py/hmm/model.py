@@ -46,8 +46,9 @@ class AcousticModel:
 
     def answer(self, contexts: Sequence[str], map_function: MapFunction | None = None) -> Answers:
         """Ask every question about these labels. Give a `map_function` to do a whole corpus in parallel."""
-        matches = self._matcher.in_parallel(contexts, map_function) if map_function else self._matcher(contexts)
-        return Answers(matches[:, : len(self.questions)], silent=matches[:, len(self.questions)])
+        packed, count = self._matcher.packed(contexts, map_function or map), len(self.questions)
+        silent = packed[:, count // 8] & (0x80 >> count % 8) != 0
+        return Answers(np.unpackbits(packed, axis=1, count=count).view(bool), silent)
 
     def duration_gaussians(self, answers: Answers) -> tuple[Array, Array]:
         """Means and variances in frames, (phones, states)."""

@@ -1,6 +1,7 @@
 """Align every utterance to its states, look for wrong transcripts, and model global variance."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +18,7 @@ from hts_py.hmm.training.global_variance import (
 )
 from hts_py.hmm.trees import TiedStream
 from hts_py.problems import Problem
+from hts_py.sequences import chunks
 from hts_py.stages.alignment import aligned
 from hts_py.stages.context import Context
 from hts_py.stages.records.corpus import Prepared
@@ -34,6 +36,20 @@ from hts_py.types import SPECTRUM, Array
 
 log = logging.getLogger(__name__)
 
+_CHUNK = 300  # utterances
+
+
+def _variances(
+    store: FeatureStore, is_silence: Matcher, streams: Sequence[str], segments: Sequence[Segment]
+) -> dict[str, Array]:
+    """By stream, the variances of each segment's speech, as (segments, size)."""
+    rows = []
+    for segment in segments:
+        speech = np.repeat(~is_silence(segment.contexts)[:, 0], segment.durations.sum(axis=1))
+        features = store[segment.utterance]
+        rows.append({name: utterance_variance(features[name], speech) for name in streams})
+    return {name: np.array([row[name] for row in rows]) for name in streams}
+
 
 def _with_global_variance(
     context: Context, model: AcousticModel, training: list[Segment], store: FeatureStore, prepared: Prepared
@@ -41,15 +57,13 @@ def _with_global_variance(
     settings = context.config.global_variance
     questions = Monophones.load(context.inputs["monophones"]).utterance_questions
     answers = Matcher([question.patterns for question in questions])([segment.contexts[0] for segment in training])
-    is_silence = Matcher([model.silence_patterns])
-    speech = [np.repeat(~is_silence(segment.contexts)[:, 0], segment.durations.sum(axis=1)) for segment in training]
+    measure = partial(_variances, store, Matcher([model.silence_patterns]), settings.streams)
+    measured = list(context.map(measure, chunks(training, _CHUNK)))
     speakers = [prepared.utterances[segment.utterance].speaker for segment in training]
     facts = context.facts["speakers"] = {speaker: dict[str, float]() for speaker in speakers}
     trained: dict[str, TiedStream] = {}
     for name in settings.streams:
-        variances = np.array(
-            [utterance_variance(store[s.utterance][name], mask) for s, mask in zip(training, speech, strict=True)]
-        )
+        variances = np.vstack([chunk[name] for chunk in measured])
         for speaker, mean in speaker_variances(variances, speakers).items():
             facts[speaker][f"{name}_variance"] = float(np.exp(np.log(mean + 1e-20).mean()))
         stopping = Stopping(settings.mdl_factor, settings.min_occupancy)

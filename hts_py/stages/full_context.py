@@ -17,7 +17,7 @@ from hts_py.stages.context import Context
 from hts_py.stages.records.features import FeatureStore
 from hts_py.stages.records.models import save_model
 from hts_py.stages.records.monophones import Monophones
-from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, contexts_in_parts, realigned
+from hts_py.stages.records.segmentation import Segmentation, all_contexts, as_alignment, realigned
 from hts_py.stages.records.tables import TableFile
 from hts_py.text.labels import centre_phone
 from hts_py.text.matching import Matcher
@@ -49,9 +49,9 @@ class FullContext:
         )
 
     def answers(self) -> AnswerTable:
-        matcher = Matcher([question.patterns for question in self.monophones.questions])
-        parts = contexts_in_parts(self.segmentation.training)
-        return AnswerTable.of(matcher.in_parallel(part, self.context.map) for part in parts)
+        patterns = [question.patterns for question in self.monophones.questions]
+        packed = Matcher(patterns).packed(all_contexts(self.segmentation.training), self.context.map)
+        return AnswerTable.of_packed(packed, len(patterns))
 
     def untie_and_cluster(
         self, trainer: Trainer, answers: AnswerTable, stoppings: Mapping[str, Stopping], speakers: Array | None = None

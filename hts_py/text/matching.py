@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from hts_py.compiling import kernel
-from hts_py.sequences import chunks
+from hts_py.sequences import chunks, sample
 from hts_py.types import Array, MapFunction
 
-_CHUNK = 4000  # labels
+_CHUNK, _LEAST_CHUNK = 4000, 1000  # labels
 
 
 @kernel()
@@ -40,6 +40,11 @@ def _words(bits: Array) -> Array:
     return np.ascontiguousarray(np.packbits(bits, axis=-1, bitorder="little")).view("<u8")
 
 
+def label_chunks(labels: Sequence[str]) -> list[Sequence[str]]:
+    """One or more runs of the labels, each a worthwhile task for a worker."""
+    return chunks(labels, max(min(_CHUNK, -(-len(labels) // 2)), _LEAST_CHUNK)) or [labels]
+
+
 def _packed_answers(matcher: "Matcher", labels: Sequence[str]) -> Array:
     return np.packbits(matcher(labels), axis=1)
 
@@ -64,8 +69,9 @@ class Matcher:
                     symbols.append(byte)
             last_bit[pattern] = len(symbols) - 1
         codes = np.array(symbols + [never] * (-len(symbols) % 64))
-        bits = np.arange(len(codes))
-        self._steps = _words((codes == np.arange(256)[:, None]) | (codes == wildcard))
+        bits, spelled = np.arange(len(codes)), np.flatnonzero(codes != never)
+        self._steps = np.tile(_words(codes == wildcard), (256, 1))
+        np.bitwise_or.at(self._steps, (codes[spelled], spelled >> 6), np.uint64(1) << (spelled & 63).astype(np.uint64))
         self._start, self._stay = _words(np.isin(bits, starts)), _words(np.isin(bits, stays))
         accepts = [(i, last_bit[pattern]) for i, group in enumerate(groups) for pattern in group]
         self._accepts = np.array([*accepts, (len(groups) - 1, 0)], np.int64)
@@ -80,7 +86,19 @@ class Matcher:
         text = np.frombuffer(b"".join(encoded), np.uint8)
         return _scan(text, ends, self._steps, self._start, self._stay, self._accepts)
 
-    def in_parallel(self, labels: Sequence[str], map_function: MapFunction) -> Array:
-        """The same, for a whole corpus."""
-        packed = np.vstack(list(map_function(partial(_packed_answers, self), chunks(labels, _CHUNK) or [labels])))
-        return np.unpackbits(packed, axis=1, count=self._count).view(bool)
+    def packed(self, labels: Sequence[str], map_function: MapFunction) -> Array:
+        """The same for a whole corpus, as `np.packbits` packs each label's answers."""
+        return np.vstack(list(map_function(partial(_packed_answers, self), label_chunks(labels))))
+
+
+def _ever_true(matcher: Matcher, labels: Sequence[str]) -> Array:
+    return np.asarray(matcher(labels).any(axis=0))
+
+
+def never_matched(groups: Sequence[Sequence[str]], labels: Sequence[str], map_function: MapFunction) -> list[int]:
+    """The numbers of the groups that match no label. A sample settles most, so only the rest meet every label."""
+    remaining = np.arange(len(groups))
+    for tried in (sample(labels, _CHUNK), labels):
+        ever_true = partial(_ever_true, Matcher([groups[number] for number in remaining.tolist()]))
+        remaining = remaining[~np.any(list(map_function(ever_true, label_chunks(tried))), axis=0)]
+    return remaining.tolist()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import closing
 from functools import partial
+from operator import add
 from pathlib import Path
 
 import pytest
@@ -80,6 +81,16 @@ def test_a_plugin_reaches_workers_that_cannot_import_it_and_so_does_an_edit(sche
             function = plugins.load(str(script)).get("STAGE")
             script.unlink()
             assert list(run(function, [1, 5])) == [factor, 5 * factor]
+
+
+def test_workers_keep_their_shares_and_merge_them_as_one_process_would(scheduler, tmp_path):
+    parallel = load_config(None, overrides=[("parallel", {"backend": "dask", "address": scheduler[0]})]).parallel
+    with closing(ParallelMap(None, connect=partial(DaskCluster, parallel, tmp_path, tmp_path))) as run:
+        pairs = run.merged(str, lambda *pair: pair, range(7))
+        assert pairs == (("0", ("1", "2")), (("3", "4"), ("5", "6")))
+        passes = [run.merged(lambda _: [os.getpid()], add, range(8)) for _ in range(5)]
+    first, second = passes[0][0], passes[0][-1]
+    assert first != second and passes == [[first] * 4 + [second] * 4] * 5
 
 
 @pytest.mark.parametrize(

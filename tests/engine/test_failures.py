@@ -115,9 +115,9 @@ def test_a_pipe_is_never_replaced_by_a_file(tmp_path):
     assert result.returncode == 2 and "is a device or a pipe" in result.stderr and pipe.is_fifo()
 
 
-def test_workers_get_large_arrays_when_the_temporary_folder_is_full():
+def test_workers_get_a_large_function_when_the_temporary_folder_is_full():
     script = "from hts_py.engine.parallel import ParallelMap; import numpy as np;"
-    script += "print(*ParallelMap(2)(np.sum, [np.ones(10**6, int)] * 3))"
+    script += "print(*ParallelMap(2)(np.ones(10**6, int).sum, [0] * 3))"
     printed = subprocess.check_output([sys.executable, "-c", script], text=True, **files_of_at_most(10**6))
     assert printed.split() == ["1000000"] * 3
 

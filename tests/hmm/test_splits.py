@@ -15,7 +15,7 @@ def test_sums_by_answer_equal_a_matrix_product(contexts, questions, width, seed)
     random = np.random.default_rng(seed)
     answers = random.random((contexts, questions)) < random.choice([0, 0.02, 0.5, 1], questions)
     statistics = random.normal(size=(contexts, width)).astype(np.float32)
-    table = AnswerTable.of(np.array_split(answers, 3))
+    table = AnswerTable.of(answers)
     rows, asked = np.flatnonzero(random.random(contexts) < 0.7), np.flatnonzero(random.random(questions) < 0.7)
     expected = answers[np.ix_(rows, asked)].T @ statistics[rows].astype(np.float64)
     np.testing.assert_allclose(table.yes_sums(statistics, rows, asked), expected, atol=1e-10)
@@ -26,7 +26,7 @@ def test_sums_by_answer_equal_a_matrix_product(contexts, questions, width, seed)
 def test_questions_about_one_field_share_a_group(random):
     fields = random.integers(40, size=(3, 5000))
     answers = np.hstack([(random.random((40, 100)) < 0.5)[field] for field in fields])
-    assert AnswerTable.of([answers]).groups.tolist() == [0] * 100 + [1] * 100 + [2] * 100
+    assert AnswerTable.of(answers).groups.tolist() == [0] * 100 + [1] * 100 + [2] * 100
 
 
 @pytest.mark.parametrize("stream", [Stream("x", 13, STANDARD_WINDOWS), Stream("f0", 2, STANDARD_WINDOWS, True)])

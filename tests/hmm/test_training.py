@@ -99,14 +99,14 @@ def test_segment_statistics_sum_each_state_s_frames(trained):
 
 def test_clusters_hold_the_leaves_and_sums_that_their_tree_gives(random):
     answers, _, statistics, estimator = contexts(random, 0.3)
-    clusters = grow_tree(AnswerTable.of([answers]), statistics, estimator, Stopping(0.1))
+    clusters = grow_tree(AnswerTable.of(answers), statistics, estimator, Stopping(0.1))
     leaves = clusters.tree.leaves(answers)[:, 0]
     np.testing.assert_array_equal(clusters.leaves, leaves)
     np.testing.assert_allclose(clusters.statistics, np.eye(leaves.max() + 1)[leaves].T @ statistics, atol=1e-9)
 
 
 def tree_of(answers, *arguments):
-    return grow_tree(AnswerTable.of([answers]), *arguments).tree
+    return grow_tree(AnswerTable.of(answers), *arguments).tree
 
 
 def contexts(random, effect):

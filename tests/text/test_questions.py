@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hts_py import InputError
 from hts_py.text.formats import ENGLISH, festival_spelling, in_both_spellings
-from hts_py.text.matching import Matcher
+from hts_py.text.matching import Matcher, never_matched
 from hts_py.text.question_sets import generate_questions, learn_phone_classes
 from hts_py.text.questions import Question, format_questions, parse_questions
 
@@ -25,6 +25,12 @@ def test_matcher_equals_regular_expressions(groups, labels):
         return re.fullmatch(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), label) is not None
 
     assert Matcher(groups)(labels).tolist() == [[any(covers(p, label) for p in g) for g in groups] for label in labels]
+
+
+def test_a_pattern_that_one_label_in_a_large_corpus_matches_is_not_called_unmatched():
+    labels = [f"a{number}" for number in range(9001)]
+    groups = [["a*"], ["b*"], ["a1"], ["a8999"], ["a9001"], ["b", "a9000"], []]
+    assert never_matched(groups, labels, map) == [1, 4, 6]
 
 
 def test_patterns_that_would_make_a_backtracking_matcher_run_for_ever():

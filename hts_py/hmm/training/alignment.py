@@ -11,8 +11,9 @@ import numpy as np
 from hts_py.hmm.streams import Layout
 from hts_py.types import DURATION, Array, Features
 
-_CHUNK_FRAMES = 45_000  # about the most; fixed, so that sums do not depend on the number of jobs
-_CHUNK_MULTIPLE = 4  # so that two or four workers get equal shares
+# Chunks depend on the corpus alone, so that sums do not depend on the number of jobs. Their number is a power of two,
+# so that workers get equal shares. It is limited, because each chunk costs one table of statistics for every Gaussian.
+_CHUNK_FRAMES, _FEWEST_CHUNKS, _MOST_CHUNKS = 45_000, 4, 512
 
 # By stream name, the number of each token's Gaussians: (tokens, states), and (tokens, 1) for durations.
 Tying = Mapping[str, Array]
@@ -27,7 +28,22 @@ class Ragged(Sequence[Array]):
 
     @classmethod
     def of(cls, arrays: Sequence[Array]) -> "Ragged":
+        if isinstance(arrays, Ragged):
+            return arrays
         return cls(np.concatenate(arrays, dtype=np.int32), np.cumsum([len(array) for array in arrays]))
+
+    @property
+    def lasts(self) -> Array:
+        """The last number of each array."""
+        return self.values[self.ends - 1].astype(np.int64)
+
+    def part(self, span: slice) -> "Ragged":
+        """A run of one or more arrays."""
+        start = self.ends[span.start - 1] if span.start else 0
+        return Ragged(self.values[start : self.ends[span.stop - 1]], self.ends[span] - start)
+
+    def followed_by(self, other: "Ragged") -> "Ragged":
+        return Ragged(np.append(self.values, other.values), np.append(self.ends, other.ends + len(self.values)))
 
     @cached_property
     def _arrays(self) -> list[Array]:
@@ -52,8 +68,12 @@ class Alignment:
     states: int  # a phone
 
     @cached_property
+    def _ragged(self) -> Ragged:
+        return Ragged.of(self.boundaries)
+
+    @cached_property
     def _token_offsets(self) -> Array:
-        return np.cumsum([0] + [(len(boundaries) - 1) // self.states for boundaries in self.boundaries])
+        return np.append(0, np.cumsum((np.diff(self._ragged.ends, prepend=0) - 1) // self.states))
 
     def tokens(self, chunk: slice) -> slice:
         """The tokens of a run of utterances."""
@@ -61,15 +81,15 @@ class Alignment:
 
     def chunks(self) -> list[slice]:
         """Runs of utterances that hold about equal numbers of frames."""
-        ends = np.cumsum([boundaries[-1] for boundaries in self.boundaries])
+        ends = np.cumsum(self._ragged.lasts)
         frames = int(ends[-1])
-        count = _CHUNK_MULTIPLE * int(np.ceil(frames / (_CHUNK_MULTIPLE * _CHUNK_FRAMES)))
+        count = int(np.clip(2 ** np.ceil(np.log2(frames / _CHUNK_FRAMES)), _FEWEST_CHUNKS, _MOST_CHUNKS))
         chunk_of_last_frame = (ends - 1) * count // frames
         starts = np.flatnonzero(np.diff(chunk_of_last_frame)) + 1
         return [slice(start, stop) for start, stop in pairwise([0, *starts.tolist(), len(ends)])]
 
     def part(self, chunk: slice) -> "Alignment":
-        return replace(self, utterances=self.utterances[chunk], boundaries=Ragged.of(self.boundaries[chunk]))
+        return replace(self, utterances=self.utterances[chunk], boundaries=self._ragged.part(chunk))
 
     def _tying_of(self, chunk: slice, tying: Tying) -> Tying:
         return {name: gaussians[self.tokens(chunk)] for name, gaussians in tying.items()}

@@ -6,7 +6,6 @@ Statistics are summed by kind, at one addition for each context and group, and a
 Nothing is assumed of the questions: in another order they make more groups, and give the same sums.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,18 +17,27 @@ _KINDS = 64  # the most in a group
 _BLOCK = 256  # contexts at a time, so that their statistics stay in cache from group to group
 
 
+def _refined(kinds: Array, answers: Array, choices: int) -> Array | None:
+    """The kinds, told apart further by answers that have so many `choices`. None if that would make too many."""
+    finer = choices * kinds.astype(np.intp) + answers
+    occurs = np.bincount(finer) > 0
+    return (np.cumsum(occurs) - 1).astype(np.uint8).take(finer) if np.count_nonzero(occurs) <= _KINDS else None
+
+
 def _group(packed: Array, questions: int) -> tuple[list[Array], Array]:
     """Each group's kinds (contexts,) and each question's group, from answers as bits (bytes, contexts)."""
     kinds, groups = [np.zeros(packed.shape[1], np.uint8)], np.zeros(questions, np.int64)
-    for question in range(questions):
-        answers = packed[question // 8] >> (7 - question % 8) & 1
-        finer = 2 * kinds[-1] + answers
-        occurs = np.bincount(finer) > 0
-        if np.count_nonzero(occurs) > _KINDS:
-            kinds.append(answers)
-        else:
-            kinds[-1] = (np.cumsum(occurs) - 1).astype(np.uint8).take(finer)
-        groups[question] = len(kinds) - 1
+    for first, eight in zip(range(0, questions, 8), packed, strict=True):
+        if (finer := _refined(kinds[-1], eight, 256)) is not None:  # most bytes fit whole
+            kinds[-1], groups[first : first + 8] = finer, len(kinds) - 1
+            continue
+        for question in range(first, min(first + 8, questions)):
+            answers = eight >> (7 - question % 8) & 1
+            if (finer := _refined(kinds[-1], answers, 2)) is None:
+                kinds.append(answers)
+            else:
+                kinds[-1] = finer
+            groups[question] = len(kinds) - 1
     return kinds, groups
 
 
@@ -75,15 +83,20 @@ class AnswerTable:
     yes_kinds: Array  # the same as lists of kinds, padded with _KINDS
 
     @classmethod
-    def of(cls, parts: Iterable[Array]) -> "AnswerTable":
-        """Build the table from boolean answers (contexts, questions), which come in parts to save memory."""
-        bits, widths = zip(*((np.packbits(part, axis=1), part.shape[1]) for part in parts), strict=True)
-        packed = np.ascontiguousarray(np.vstack(bits).T)
-        kinds, groups = _group(packed, widths[0])
-        says_yes = np.zeros((len(groups), _KINDS), bool)
+    def of(cls, answers: Array) -> "AnswerTable":
+        """From booleans, (contexts, questions)."""
+        return cls.of_packed(np.packbits(answers, axis=1), answers.shape[1])
+
+    @classmethod
+    def of_packed(cls, packed: Array, questions: int) -> "AnswerTable":
+        """From answers that `np.packbits` has packed, (contexts, bytes)."""
+        kinds, groups = _group(np.ascontiguousarray(packed.T), questions)
+        says_yes, contexts = np.zeros((questions, _KINDS), bool), np.arange(len(packed))
         for group, group_kinds in enumerate(kinds):
-            present, examples = np.unique(group_kinds, return_index=True)
-            answers = np.unpackbits(packed[:, examples], axis=0, count=len(groups))
+            examples = np.full(_KINDS, -1)
+            examples[group_kinds] = contexts  # any context of a kind will do
+            present = np.flatnonzero(examples >= 0)
+            answers = np.unpackbits(packed[examples[present]], axis=1, count=questions).T
             says_yes[np.ix_(groups == group, present)] = answers[groups == group]
         yes_kinds = np.sort(np.where(says_yes, np.arange(_KINDS), _KINDS), axis=1).astype(np.uint8)
         return cls(np.column_stack(kinds), groups, says_yes, yes_kinds)

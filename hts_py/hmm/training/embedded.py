@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal
 
@@ -17,7 +17,10 @@ from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Ragged, Tying
 from hts_py.hmm.training.frame_statistics import frame_statistics
-from hts_py.hmm.training.statistics import NewTable, Stacked, Statistics, Untied, add_tokens, join_tokens, no_statistics
+from hts_py.hmm.training.statistics import NewTable, Stacked, Statistics, add_tokens, added, join_tokens, no_statistics
+from hts_py.hmm.trees import Forest, TiedStream
+from hts_py.merging import map_and_merge
+from hts_py.text.matching import Matcher, label_chunks
 from hts_py.types import DURATION, Array, MapFunction
 
 # Forward-backward with the phone boundaries fixed; with all boundaries free; or the best path alone.
@@ -30,13 +33,36 @@ class Parameters:
     gaussians: dict[str, Gaussians]  # by stream name, durations included
 
 
-def alignment_parameters(model: AcousticModel, answers: Answers) -> tuple[Parameters, Tying]:
-    """The model's streams that have a say in alignment, and the Gaussians that its trees choose for these contexts."""
-    weighted = {name: tied for name, tied in model.streams.items() if tied.stream.weight}
-    layout = Layout(tuple(tied.stream for tied in weighted.values()), model.states)
-    every = weighted | {DURATION: model.duration}
-    tying = {name: tied.forest.leaves(answers.to_questions) for name, tied in every.items()}
-    return Parameters(layout, {name: tied.gaussians for name, tied in every.items()}), tying
+def _aligning_streams(model: AcousticModel) -> dict[str, TiedStream]:
+    return {name: tied for name, tied in model.streams.items() if tied.stream.weight} | {DURATION: model.duration}
+
+
+def alignment_parameters(model: AcousticModel) -> Parameters:
+    """Those of the model's streams that have a say in alignment."""
+    streams = _aligning_streams(model)
+    layout = Layout(tuple(tied.stream for name, tied in streams.items() if name != DURATION), model.states)
+    return Parameters(layout, {name: tied.gaussians for name, tied in streams.items()})
+
+
+def alignment_tying(model: AcousticModel, answers: Answers) -> Tying:
+    """The Gaussians of `alignment_parameters` that the trees choose for these contexts."""
+    return {name: tied.forest.leaves(answers.to_questions) for name, tied in _aligning_streams(model).items()}
+
+
+def _leaves(matcher: Matcher, forests: Mapping[str, Forest], contexts: Sequence[str]) -> Tying:
+    answers = matcher(contexts)
+    return {name: forest.leaves(answers).astype(np.int32) for name, forest in forests.items()}
+
+
+def corpus_tying(model: AcousticModel, contexts: Sequence[str], map_function: MapFunction) -> Tying:
+    """`alignment_tying` for a whole corpus. The workers ask only what the trees need, and send back only leaves."""
+    forests = {name: tied.forest for name, tied in _aligning_streams(model).items()}
+    asked = np.unique(np.concatenate([forest.nodes[:, 0] for forest in forests.values()]))
+    renumbering = np.searchsorted(asked, np.arange(len(model.questions)))
+    forests = {name: forest.with_questions(renumbering) for name, forest in forests.items()}
+    matcher = Matcher([model.questions[number].patterns for number in asked])
+    parts = list(map_function(partial(_leaves, matcher, forests), label_chunks(contexts)))
+    return {name: np.vstack([part[name] for part in parts]) for name in forests}
 
 
 @dataclass(frozen=True)
@@ -75,14 +101,14 @@ class Aligner:
 
 @dataclass(frozen=True)
 class Expectation:
-    boundaries: Sequence[Array]  # of each utterance
+    boundaries: Ragged  # of each utterance
     statistics: Statistics  # by Gaussian
     log_likelihoods: list[float]  # of each utterance
-    untied: Untied = field(default_factory=dict)  # by token, if that was asked for in place of `statistics`
+    untied: dict[str, list[Stacked]]  # by token, if that was asked for in place of `statistics`
 
     @property
     def per_frame(self) -> float:
-        return float(np.sum(self.log_likelihoods) / sum(boundaries[-1] for boundaries in self.boundaries))
+        return float(np.sum(self.log_likelihoods) / self.boundaries.lasts.sum())
 
 
 def _expect_chunk(aligner: Aligner, untied: NewTable | None, chunk: tuple[Alignment, Tying]) -> Expectation:
@@ -99,8 +125,23 @@ def _expect_chunk(aligner: Aligner, untied: NewTable | None, chunk: tuple[Alignm
             add_tokens(tied, by_phone, utterance_tying)
         boundaries.append(posterior.boundaries)
         log_likelihoods.append(posterior.log_likelihood)
-    tables = {name: [*map(untied, states)] for name, states in join_tokens(by_token).items()} if untied else {}
+    tables = {}
+    if untied:
+        tables = {name: [Stacked([untied(rows)]) for rows in states] for name, states in join_tokens(by_token).items()}
     return Expectation(Ragged.of(boundaries), tied, log_likelihoods, tables)
+
+
+def _joined(first: Expectation, second: Expectation) -> Expectation:
+    tables = {
+        name: [Stacked(one.parts + other.parts) for one, other in zip(states, second.untied[name], strict=True)]
+        for name, states in first.untied.items()
+    }
+    return Expectation(
+        first.boundaries.followed_by(second.boundaries),
+        added(first.statistics, second.statistics),
+        first.log_likelihoods + second.log_likelihoods,
+        tables,
+    )
 
 
 def expect(
@@ -110,19 +151,7 @@ def expect(
 
     With `untied`, they are summed for each token instead, and the workers put them away with it: 190 MB an hour.
     """
-    tied = {} if untied else no_statistics(aligner.layout, aligner.counts)
-    tables = {name: [Stacked([]) for _ in tying[name].T] for name in aligner.layout.by_name} if untied else {}
-    boundaries: list[Array] = []
-    log_likelihoods: list[float] = []
-    for result in map_function(partial(_expect_chunk, aligner, untied), alignment.in_chunks(tying)):
-        for name, part in result.statistics.items():
-            tied[name] += part
-        for name, by_state in result.untied.items():
-            for table, rows in zip(tables[name], by_state, strict=True):
-                table.parts.append(rows)
-        boundaries += result.boundaries
-        log_likelihoods += result.log_likelihoods
-    return Expectation(boundaries, tied, log_likelihoods, tables)
+    return map_and_merge(map_function, partial(_expect_chunk, aligner, untied), _joined, alignment.in_chunks(tying))
 
 
 def maximise(estimators: Mapping[str, Estimator], statistics: Statistics) -> dict[str, Gaussians]:

@@ -47,6 +47,6 @@ def train_global_variance(
     statistics = stream.statistics(variances[usable])
     estimator = Estimator.from_totals(stream, statistics.sum(axis=0), floor_scale)
     # Single precision, like the other trees, so that one compiled kernel serves all.
-    clusters = grow_tree(AnswerTable.of([answers[usable]]), statistics.astype(np.float32), estimator, stopping)
+    clusters = grow_tree(AnswerTable.of(answers[usable]), statistics.astype(np.float32), estimator, stopping)
     pooled = sum_by_group(statistics, clusters.leaves, len(clusters.statistics))
     return TiedStream(stream, clusters.tree, estimator.estimate(pooled))

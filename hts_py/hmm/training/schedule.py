@@ -57,7 +57,7 @@ def cluster(
 
     `answers` may be booleans, (tokens, questions). Trees that speakers share need the number of each token's speaker.
     """
-    table = answers if isinstance(answers, AnswerTable) else AnswerTable.of([answers])
+    table = answers if isinstance(answers, AnswerTable) else AnswerTable.of(answers)
     jobs = [(state, estimator, stoppings[name]) for name, estimator in estimators.items() for state in untied[name]]
     grown = iter(list(map_function(partial(_grow, table, speakers), jobs)))
     streams, tying = {}, {}

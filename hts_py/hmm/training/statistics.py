@@ -13,6 +13,7 @@ from hts_py.hmm.band import Band, BandTable
 from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Tying
 from hts_py.hmm.training.frame_statistics import frame_statistics
+from hts_py.merging import map_and_merge
 from hts_py.types import Array, Features, MapFunction
 
 # By stream name. Tied, each is (Gaussians, width). Untied, it is (states, tokens, width), with one state for durations.
@@ -46,6 +47,10 @@ def _add_rows(totals: Array, gaussians: Array, by_token: Array) -> None:
 def no_statistics(layout: Layout, counts: Mapping[str, int]) -> Statistics:
     """Tied statistics that are all zero. `counts` says how many Gaussians each stream has."""
     return {name: np.zeros((counts[name], stream.width)) for name, stream in layout.by_name.items()}
+
+
+def added(first: Statistics, second: Statistics) -> Statistics:
+    return {name: first[name] + second[name] for name in first}
 
 
 def add_tokens(tied: Statistics, by_phone: Mapping[str, Array], tying: Tying) -> None:
@@ -94,8 +99,4 @@ def tied_segment_statistics(
 ) -> Statistics:
     """Like `segment_statistics`, but the workers sum by Gaussian, so that they send back far less."""
     counts = {name: int(gaussians.max()) + 1 for name, gaussians in tying.items()}
-    tied = no_statistics(layout, counts)
-    for chunk in map_function(partial(_tied_chunk, layout, counts), alignment.in_chunks(tying)):
-        for name, part in chunk.items():
-            tied[name] += part
-    return tied
+    return map_and_merge(map_function, partial(_tied_chunk, layout, counts), added, alignment.in_chunks(tying))

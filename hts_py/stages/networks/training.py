@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 import numpy as np
-from joblib import cpu_count
 
 from hts_py.config.schema import NetworkSettings
 from hts_py.errors import InputError
@@ -78,8 +77,8 @@ def train(context: Context, trainer: NetworkTrainer, progress: Progress) -> Prog
         progress = from_plain(Progress, load_result(context.checkpoints, "checkpoint"))
         log.info("resuming after epoch %d", len(progress.history))
     saved_at = -np.inf
-    with ThreadPoolExecutor(min(context.map.jobs or cpu_count(), -(-trainer.batch // SHARD))) as pool:
-        trainer = replace(trainer, threads=map if context.map.jobs == 1 else pool.map)
+    with ThreadPoolExecutor(min(context.map.local_jobs, -(-trainer.batch // SHARD))) as pool:
+        trainer = replace(trainer, threads=map if context.map.local_jobs == 1 else pool.map)
         while len(progress.history) < len(trainer.epochs):
             trainer.run_epoch(progress, context.map.progress)
             if time.monotonic() - saved_at > _CHECKPOINT_SECONDS:

@@ -19,7 +19,7 @@ from hts_py.sequences import grouped, sample
 from hts_py.text.any_language.labels import escape_phone, unescape_phone
 from hts_py.text.formats import ENGLISH, ESCAPED_FORMATS, FORMATS, in_both_spellings, quinphone_prefix
 from hts_py.text.labels import centre_phone, with_centre_phone
-from hts_py.text.matching import Matcher
+from hts_py.text.matching import Matcher, never_matched
 from hts_py.text.questions import Question, parse_questions
 from hts_py.text.reader import Reader
 
@@ -120,15 +120,14 @@ def check_questions(
                 f"labels such as {contexts[0][:40]!r} are in an unknown format. Add their .hed question file."
             )
         return []
-    matcher = Matcher([question.patterns for question in questions])
-    matched = np.flatnonzero(matcher.in_parallel(contexts, parallel).any(axis=0))
-    unmatched = np.delete([question.name for question in questions], matched).tolist()
+    patterns = [question.patterns for question in questions]
+    unmatched = [questions[number].name for number in never_matched(patterns, contexts, parallel)]
     if len(unmatched) > 0.95 * len(questions):
         raise InputError(
             f"{paths[0]}: hardly any of its questions match labels such as {contexts[0][:40]!r}, so it is for another "
             f"label format. {_REMEDY}"
         )
-    problems = _check_phones(matcher, paths[0], reader, contexts)
+    problems = _check_phones(Matcher(patterns), paths[0], reader, contexts)
     if unmatched:
         message = f"{len(unmatched)} of {len(questions)} match no training label, and are not used: {some(unmatched)}."
         problems.append(Problem("unused questions", f"{paths[0]}: {message}"))

@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 
 from hts_py.hmm.training.alignment import Alignment
-from hts_py.sequences import chunks
 from hts_py.stages.records.files import load_result, save_result
 from hts_py.types import Array, Features
-
-_PART = 40_000  # contexts, which is about an hour of speech
 
 
 @dataclass(frozen=True)
@@ -83,11 +80,6 @@ class Segmentation:
 
 def all_contexts(segments: Iterable[Segment]) -> list[str]:
     return [context for segment in segments for context in segment.contexts]
-
-
-def contexts_in_parts(segments: Iterable[Segment]) -> list[Sequence[str]]:
-    """`all_contexts`, cut up so that the answers to every question about one part take little memory."""
-    return chunks(all_contexts(segments), _PART)
 
 
 def kept_frames(segments: Iterable[Segment]) -> dict[int, slice]:
