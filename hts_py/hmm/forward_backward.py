@@ -138,9 +138,7 @@ def _recursions(
     posterior[states, 0] = 1.0
     for j in range(states - 1, -1, -1):
         first, span, choices = offsets[j], high[j + 1] - low[j], high[j] - low[j] + 1
-        state_scores = scores[first : first + span]
-        _log_factors(forward[j, :choices], state_scores, mean[j], variance[j], running, log_entering, log_staying)
-        length, square = 0.0, 0.0
+        length, square, has_logs = 0.0, 0.0, False
         for k in range(high[j + 1] - low[j + 1] + 1):
             if posterior[j + 1, k] < _NO_MASS:
                 posterior[j + 1, k] = 0.0
@@ -151,6 +149,9 @@ def _recursions(
                 terms[start] = entering[j, start] * stays[start]
                 total += terms[start]
             if total < _LEAST_SUM:
+                if not has_logs:
+                    before, state_scores, has_logs = forward[j, :choices], scores[first : first + span], True
+                    _log_factors(before, state_scores, mean[j], variance[j], running, log_entering, log_staying)
                 total = _terms_from_logs(log_entering, log_staying[span - end :], starts, best_only, terms)[1]
             mass = posterior[j + 1, k] / total
             for start in range(starts):

@@ -16,27 +16,31 @@ _taps = cache(window_matrix)
 def _write_stream(static: Array, taps: Array, spaces: int, statistics: Array, column: int) -> None:
     """Write one stream's `[1, voiced, x, x * x]` into `statistics`, from `column` on."""
     (frames, size), (windows, length) = static.shape, taps.shape
-    observed = np.empty((windows, size))
-    flat = observed.reshape(-1)
-    # Unsigned, or numba would test each index for being negative, and could not use SIMD.
-    sums, squares = np.uint64(column + 1 + spaces), np.uint64(column + 1 + spaces + len(flat))
-    for t in range(frames):
-        for i in range(len(flat)):
-            flat[i] = 0.0
+    reach, dimensions = length // 2, windows * size
+    padded, observed = np.empty((frames + 2 * reach) * size), np.zeros((windows, frames * size))
+    # Indices are unsigned, or numba would test each for being negative, and could not use SIMD.
+    for t in range(frames + 2 * reach):
+        source, start = min(max(t - reach, 0), frames - 1), np.uint64(t * size)
+        for i in range(size):
+            padded[start + np.uint64(i)] = static[source, i]
+    for window in range(windows):
         for tap in range(length):
-            source = min(max(t + tap - length // 2, 0), frames - 1)
-            for window in range(windows):
-                weight = taps[window, tap]
-                if weight != 0:
-                    for i in range(size):
-                        observed[window, i] += weight * static[source, i]
-        statistics[t, column] = 1.0
-        for window in range(spaces):
-            statistics[t, column + 1 + window] = not np.isnan(observed[window, 0])
-        for i in range(len(flat)):
-            value = 0.0 if spaces and np.isnan(flat[i]) else flat[i]
-            statistics[t, sums + np.uint64(i)] = value
-            statistics[t, squares + np.uint64(i)] = value * value
+            weight, start = taps[window, tap], np.uint64(tap * size)
+            if weight != 0:
+                for i in range(frames * size):
+                    observed[window, i] += weight * padded[start + np.uint64(i)]
+    for t in range(frames):
+        statistics[t, column], start = 1.0, np.uint64(t * size)
+        for window in range(windows):
+            sums = np.uint64(column + 1 + spaces + window * size)
+            squares = sums + np.uint64(dimensions)
+            if spaces:
+                statistics[t, column + 1 + window] = not np.isnan(observed[window, start])
+            for i in range(size):
+                value = observed[window, start + np.uint64(i)]
+                value = 0.0 if spaces and np.isnan(value) else value
+                statistics[t, sums + np.uint64(i)] = value
+                statistics[t, squares + np.uint64(i)] = value * value
 
 
 def frame_statistics(layout: Layout, features: Features) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ _LEAST_PART, _MOST_PARTS = 16, 1024  # utterances; parts
 _Written = tuple[list[int], dict[str, int]]
 
 
+@lru_cache(maxsize=64)  # a pass asks for each many times over, and joining paths is slow
 def _path(folder: Path, stream: str, part: int) -> Path:
     return folder / (f"{stream}.{part}.f32" if part else f"{stream}.f32")
 
