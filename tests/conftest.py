@@ -12,7 +12,7 @@ from hypothesis import settings
 
 from hts_py import plugins, run_recipe
 from hts_py.corpus.audio import Recording, read_audio, wav_bytes
-from hts_py.dsp.pitch import _pysptk
+from hts_py.evaluation.audio.sptk import _pysptk
 from hts_py.voice.loading import load_trained_voice
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)

@@ -10,7 +10,7 @@ EMPHASIS = 0.97
 
 def levinson(autocorrelation: Array) -> tuple[Array, Array]:
     """Inverse filters [1, a1, ...] (frames, order + 1) and their error powers, from lags (frames, order + 1)."""
-    filters = np.zeros(autocorrelation.shape)
+    filters = np.zeros_like(autocorrelation, np.float64)  # in its order: frames side by side are the faster
     filters[:, 0] = 1
     error = autocorrelation[:, 0] * (1 + 1e-9) + 1e-30  # a whisper of white noise keeps every filter stable
     for m in range(1, autocorrelation.shape[1]):

@@ -5,8 +5,9 @@ from helpers import median_f0, resonate
 from hts_py.dsp.epochs import excitation_strength, find_epochs, zero_frequency_filter
 from hts_py.dsp.framing import Grid
 from hts_py.dsp.linear_prediction import integrated_residual
-from hts_py.dsp.pitch import rapt, speaker_range, track_pitch
+from hts_py.dsp.pitch import speaker_range, track_pitch
 from hts_py.dsp.psola import psola
+from hts_py.evaluation.audio.sptk import sptk_rapt
 from hts_py.formant.glottal import liljencrants_fant
 from hts_py.formant.tracks import emphasise
 
@@ -43,22 +44,21 @@ def test_result_does_not_depend_on_earlier_calls_or_on_level(speech):
     assert low < np.percentile(first[first > 0], 5) < np.percentile(first[first > 0], 95) < high < 400
 
 
-def test_rapt_forgets_an_odd_length_and_claims_no_voicing_out_of_its_reach():
+def test_sptks_rapt_forgets_an_odd_length_and_claims_no_voicing_out_of_its_reach():
     samples, track, _ = vowel(120)
     samples *= 20000 / np.abs(samples).max()
-    first, _, again = (rapt(samples[:length], 16000, 80, (60, 400)) for length in (8000, 7999, 8000))
+    first, _, again = (sptk_rapt(samples[:length], 16000, 80, (60, 400)) for length in (8000, 7999, 8000))
     np.testing.assert_array_equal(first, again)
     np.testing.assert_allclose(first[5:-6], track[5:-6], rtol=0.02)
     assert not first[-6:].any()
 
 
-@pytest.mark.parametrize("voicing_bias", [0.0, 0.4])
-def test_both_bindings_of_rapt_agree(pysptk, speech, voicing_bias):
+def test_both_bindings_of_sptks_rapt_agree(pysptk, speech):
     pytest.importorskip("pitch_garden_sptk", reason="needs pitch-garden-sptk, which needs Python 3.12")
     for length in (8000, 12002, len(speech) // 2 * 2):
         samples = speech[:length].astype(np.float32)
-        theirs = pysptk.rapt(samples, 16000, 80, 60, 400, voice_bias=voicing_bias)
-        np.testing.assert_allclose(rapt(samples, 16000, 80, (60, 400), voicing_bias), theirs, atol=2e-3)
+        theirs = pysptk.rapt(samples, 16000, 80, 60, 400)
+        np.testing.assert_allclose(sptk_rapt(samples, 16000, 80, (60, 400)), theirs, atol=2e-3)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts_py.dsp.framing import FULL_SCALE
-from hts_py.dsp.pitch import rapt
 from hts_py.dsp.warping import cepstral_projection
 from hts_py.evaluation.audio import RATE
+from hts_py.evaluation.audio.sptk import sptk_rapt
 from hts_py.evaluation.metrics import Mean, correlation, mel_cepstral_distortion, voicing_error
 from hts_py.types import Array
 
@@ -38,7 +38,7 @@ def _tracks(samples: Array) -> _Analysed:
     # RAPT's dither has a fixed level, and it takes an even number of samples.
     even = samples[: len(samples) - len(samples) % 2]
     levelled = even / (2 * np.abs(samples).max())
-    f0 = rapt(FULL_SCALE * levelled, RATE, _SHIFT, _F0_RANGE)
+    f0 = sptk_rapt(FULL_SCALE * levelled, RATE, _SHIFT, _F0_RANGE)
     power = pyworld.cheaptrick(levelled, f0, _SHIFT / RATE * np.arange(len(f0)), RATE)
     cepstra = 0.5 * np.log(power) @ cepstral_projection(_ORDER + 1, power.shape[1], _ALPHA)
     energy = power.sum(axis=1)
