@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from hts_py.engine.planning import Plan, make_plan
+from hts_py.engine.planning import Plan, planned_again
 from hts_py.engine.reasons import not_run, why_missing
 from hts_py.engine.store import Slot
 from hts_py.errors import InputError
@@ -53,7 +53,7 @@ def forecast(plan: Plan, span: range, forced: Collection[str], last_used: Mappin
             raise InputError(not_run(stage.name, why_missing(plan, stage.name, last_used.get(stage.name))))
     for stage in plan.graph.stages[: span.stop]:
         if stage.may_decline and stage.name in plan.slots and not plan.slots[stage.name].is_whole():
-            declined = make_plan(plan.graph, plan.code, plan.config, plan.data, (stage.name,))
+            declined = planned_again(plan, (stage.name,))
             forecasts = _either(forecasts, _forecast(declined, span.stop, forced, last_used), stage.name)
             break  # whether a later stage declines cannot be known before this one has run
     return {stage.name: forecasts[stage.name] for stage in plan.graph.stages if stage.name in forecasts}

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ class Plan:
     inputs: dict[str, dict[str, str]]  # for each stage that the config uses, the giver of each product that it takes
     terms: dict[str, Terms] = field(default_factory=dict)  # for each of those stages, what its result depends on
     slots: dict[str, Slot] = field(default_factory=dict)
+    outside: dict[str, dict[str, Any]] = field(default_factory=dict)  # the signature of the files that each reads
 
     def code_of(self, stage: Stage) -> Dependencies:
         return self.code.behind([stage.module, *stage.imports_by_name(stage.config(self.config))])
@@ -44,16 +45,24 @@ class Plan:
         return {product: self.slots[giver] for product, giver in self.inputs[stage].items()}
 
 
-def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path, declined: tuple[str, ...] = ()) -> Plan:
+def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path) -> Plan:
     """A stage that may decline counts as giving its products, unless its stored result says otherwise."""
-    plan = Plan(graph, code, config, data.resolve(), graph.inputs(config, declined))
+    return planned_again(Plan(graph, code, config, data.resolve(), {}))
+
+
+def planned_again(earlier: Plan, declined: tuple[str, ...] = ()) -> Plan:
+    """For when a stage may have declined. The files outside are not looked at again, which takes long in a corpus."""
+    graph, config = earlier.graph, earlier.config
+    plan = replace(earlier, inputs=graph.inputs(config, declined), terms={}, slots={})
     for stage in graph.stages:
         if stage.name in plan.inputs:
             dependencies, seen = plan.code_of(stage), stage.config(config)
+            if stage.name not in plan.outside:
+                plan.outside[stage.name] = dict(stage.outside(seen))
             plan.terms[stage.name] = {
                 "settings": dict(_dotted(seen.model_dump(mode="json", include=set(stage.sections)))),
                 "inputs": {product: slot.fingerprint for product, slot in plan.slots_behind(stage.name).items()},
-                "outside": dict(stage.outside(seen)),
+                "outside": plan.outside[stage.name],
                 "modules": dependencies.modules,
                 "libraries": dependencies.libraries,
             }
@@ -61,5 +70,5 @@ def make_plan(graph: Graph, code: SourceTree, config: BaseModel, data: Path, dec
             if stage.may_decline and stage.name not in declined:
                 record = plan.slots[stage.name].load(plan.slots_behind(stage.name))
                 if record and record.facts.get(DECLINED):
-                    return make_plan(graph, code, config, data, (*declined, stage.name))
+                    return planned_again(plan, (*declined, stage.name))
     return plan

@@ -13,7 +13,7 @@ from hts_py.engine.forecast import FORCED
 from hts_py.engine.graph import DECLINED, Stage, in_branch, without_branch
 from hts_py.engine.observer import Observer
 from hts_py.engine.parallel import ParallelMap, Usage
-from hts_py.engine.planning import Plan, make_plan
+from hts_py.engine.planning import Plan, planned_again
 from hts_py.engine.reasons import not_run, why_missing
 from hts_py.engine.resources import one_blas_thread, peak_mib
 from hts_py.engine.stage_log import logging_to
@@ -144,7 +144,7 @@ class Runner:
             elif position < span.stop:
                 self._publish(stage, self._obtain(stage, may_compute=position in span))
                 if stage.may_decline:
-                    self.plan = make_plan(self.plan.graph, self.plan.code, self.plan.config, self.plan.data)
+                    self.plan = planned_again(self.plan)
             elif self._is_outdated(stage.name):
                 self.outcome.outdated.append(stage.name)
             # The config is replaced once the run has proved usable, and no later than the files that it describes.
