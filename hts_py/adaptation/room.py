@@ -5,7 +5,7 @@ the speech was no louder, and the model's own guess fills in (bounded imputation
 room is left alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -45,6 +45,43 @@ def _smooth(power: Array) -> Array:
     return np.maximum(uniform_filter(power, (3, 5), mode="nearest"), 1e-30)
 
 
+def _broad(power: Array) -> Array:
+    """The power in twelve broad bands."""
+    return np.asarray(uniform_filter1d(power, _BINS // 6, mode="nearest")[..., :: _BINS // 12])
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """What one take tells of its room, as powers."""
+
+    silence: Array  # (silent frames, bins)
+    speech: Array  # (bins,), summed over the other frames
+    broad: Array  # (frames, broad bands)
+
+    @classmethod
+    def of(cls, spectrum: Array, silent: Array) -> "Hearing":
+        """From its mel-cepstra (frames, size) and a mask of its silent frames."""
+        power = np.exp(_log_power(spectrum))
+        return cls(power[silent].astype(np.float32), power[~silent].sum(axis=0), _broad(power).astype(np.float32))
+
+
+def colour(mismatch: Array) -> Array:
+    """The log power (bins,) that the speaker has over the model, from the sum of the takes' `Room.mismatch`.
+
+    The model may not have the speaker's level and colour yet. A band that is seldom clear takes the level alone.
+    """
+    errors, weights = mismatch
+    seldom = 0.02 * weights.max() + 1e-9
+    return np.asarray((errors + seldom * errors.sum() / (weights.sum() + 1e-9)) / (weights + seldom))
+
+
+def speech_centre(spectra: Iterable[Array]) -> Array:
+    """The mean mel-cepstrum of the louder frames of each take."""
+    louder = (spectrum[spectrum[:, 0] >= np.percentile(spectrum[:, 0], 40)] for spectrum in spectra)
+    sums, counts = zip(*((frames.sum(axis=0, dtype=np.float64), len(frames)) for frames in louder), strict=True)
+    return np.asarray(np.sum(sums, axis=0) / sum(counts))
+
+
 @dataclass(frozen=True)
 class Room:
     """The noise and echo of a recording room, less the little that a studio has too."""
@@ -55,26 +92,20 @@ class Room:
     speech_to_noise_db: float  # for the log
 
     @classmethod
-    def of(cls, spectra: Sequence[Array], silent: Sequence[Array], frame_seconds: float) -> "Room":
-        """Measure the room from each recording's mel-cepstra (frames, size) and a mask of its silent frames."""
-        powers, delay = (
-            [np.exp(_log_power(spectrum)) for spectrum in spectra],
-            max(round(_ECHO_SECONDS / frame_seconds), 1),
-        )
-        every, quiet = np.vstack(powers), np.concatenate(silent)
-        if quiet.all() or not quiet.any():
+    def of(cls, takes: Sequence[Hearing], frame_seconds: float) -> "Room":
+        delay, quiet = max(round(_ECHO_SECONDS / frame_seconds), 1), np.vstack([take.silence for take in takes])
+        speech_frames = sum(len(take.broad) for take in takes) - len(quiet)
+        if not speech_frames or not len(quiet):
             return cls(np.zeros(_BINS), 0.0, delay, np.inf)
         # Silences also hold breaths and the ends of echoes, so only their quieter half is the noise.
-        level = every.sum(axis=1)
-        noise, speech = every[quiet & (level <= np.median(level[quiet]))].mean(axis=0), every[~quiet].mean(axis=0)
+        level, speech = quiet.sum(axis=1), np.sum([take.speech for take in takes], axis=0) / speech_frames
+        noise = quiet[level <= np.median(level)].mean(axis=0, dtype=np.float64)
         # A voice can stop at once, but a room's sound cannot fall faster than its reverberation does.
-        falls = []
-        for power in powers:
-            broad = uniform_filter1d(power, _BINS // 6, axis=1, mode="nearest")[:, :: _BINS // 12]
-            floor = uniform_filter1d(noise, _BINS // 6, mode="nearest")[:: _BINS // 12]
-            before = _earlier(broad, delay)
+        falls, floor = [], _broad(noise)
+        for take in takes:
+            before = _earlier(take.broad, delay)
             loud = before > 30 * floor
-            falls.append((broad - floor)[loud] / before[loud])
+            falls.append((take.broad - floor)[loud] / before[loud])
         ratios = np.concatenate(falls)
         echo = float(np.percentile(ratios, _ECHO_PERCENTILE)) if len(ratios) else 0.0
         return cls(
@@ -96,36 +127,26 @@ class Room:
         """
         return 1 + _DOUBT_OF_ECHO * self.echo
 
-    def _subtracted(self, spectrum: Array) -> tuple[Array, Array, Array]:
-        """Three arrays (frames, bins): the log power, the same less the room's, and the trust in that, from 0 to 1."""
+    def _subtracted(self, spectrum: Array) -> tuple[Array, Array]:
+        """Two arrays (frames, bins): the log power less the room's, and the trust in that, from 0 to 1."""
         heard = _log_power(spectrum)
         power = np.exp(heard)
         smooth = _smooth(power)
         share = np.maximum((self.noise + self.echo * _earlier(smooth, self.delay)) / smooth, 1e-30)
         trust = np.clip((-np.log(share) - _MASKED) / (_CLEAR - _MASKED), 0, 1)
-        return heard, heard + np.log1p(-np.minimum(share, np.exp(-_MASKED))), trust
+        return heard + np.log1p(-np.minimum(share, np.exp(-_MASKED))), trust
 
-    def remove(self, spectra: Sequence[Array], expected: Sequence[Array]) -> list[Array]:
-        """Each take's mel-cepstra without the room. `expected` holds the model's, for the same frames."""
-        errors, weights = np.zeros(_BINS), np.zeros(_BINS)
-        for spectrum, guess in zip(spectra, expected, strict=True):
-            _, clean, trust = self._subtracted(spectrum)
-            errors += (trust * (clean - _log_power(guess))).sum(axis=0)
-            weights += trust.sum(axis=0)
-        # The model may not have the speaker's level and colour yet. A band that is seldom clear takes the level alone.
-        seldom = 0.02 * weights.max() + 1e-9
-        colour = (errors + seldom * errors.sum() / (weights.sum() + 1e-9)) / (weights + seldom)
-        cleaned = []
-        for spectrum, guess in zip(spectra, expected, strict=True):
-            _, clean, trust = self._subtracted(spectrum)
-            filled = trust * clean + (1 - trust) * np.minimum(_log_power(guess) + colour, clean)
-            cleaned.append(filled @ _basis(spectrum.shape[1])[1])
-        return cleaned
+    def mismatch(self, spectrum: Array, expected: Array) -> Array:
+        """(2, bins): how far a take's clear speech lies over the model's mel-cepstra, and how much is clear."""
+        clean, trust = self._subtracted(spectrum)
+        return np.array([(trust * (clean - _log_power(expected))).sum(axis=0), trust.sum(axis=0)])
 
-    def widened(self, spectra: Sequence[Array]) -> list[Array]:
-        """Move the mel-cepstra away from the average of the speech, to undo the flattening that echo causes."""
-        centre = np.vstack(
-            [spectrum[spectrum[:, 0] >= np.percentile(spectrum[:, 0], 40)] for spectrum in spectra]
-        ).mean(axis=0)
-        factor = min(1 + _FLATTENING_OF_ECHO * self.echo, _MOST_WIDENING)
-        return [centre + factor * (spectrum - centre) for spectrum in spectra]
+    def remove(self, spectrum: Array, expected: Array, speakers_colour: Array) -> Array:
+        """A take's mel-cepstra without the room. The model's, in the speaker's `colour`, fill in what it hid."""
+        clean, trust = self._subtracted(spectrum)
+        filled = trust * clean + (1 - trust) * np.minimum(_log_power(expected) + speakers_colour, clean)
+        return np.asarray(filled @ _basis(spectrum.shape[1])[1])
+
+    def widened(self, spectrum: Array, centre: Array) -> Array:
+        """Move mel-cepstra away from the `speech_centre`, to undo the flattening that echo causes."""
+        return np.asarray(centre + min(1 + _FLATTENING_OF_ECHO * self.echo, _MOST_WIDENING) * (spectrum - centre))

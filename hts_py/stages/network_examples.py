@@ -1,6 +1,7 @@
 """From the products of earlier stages to what a network learns from."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -47,15 +48,14 @@ def silent_phones(contexts: Sequence[str], phone_set: PhoneSet) -> Array:
     return np.array([unescape_phone(centre_phone(context)) in phone_set.silences for context in contexts])
 
 
-def _stored_inputs(inputs: PhoneticInputs, contexts: Sequence[str]) -> Array:
-    return inputs(contexts).astype(np.float16)  # ample for inputs, which take much of the memory
+def phonetic_example(inputs: PhoneticInputs, segment: Segment) -> Example:
+    """With no features as yet."""
+    values = inputs(segment.contexts).astype(np.float16)  # ample for inputs, which take much of the memory
+    return Example(values, segment.trimmed().durations, silent_phones(segment.contexts, inputs.phone_set), {})
 
 
 def phonetic_examples(
     inputs: PhoneticInputs, segments: Sequence[Segment], features: Sequence[Features], parallel: ParallelMap
 ) -> list[Example]:
-    values = parallel.batched(partial(_stored_inputs, inputs), [segment.contexts for segment in segments], 256)
-    return [
-        Example(of_phones, segment.trimmed().durations, silent_phones(segment.contexts, inputs.phone_set), of_frames)
-        for of_phones, segment, of_frames in zip(values, segments, features, strict=True)
-    ]
+    examples = parallel.batched(partial(phonetic_example, inputs), segments, 64)
+    return [replace(example, features=of_frames) for example, of_frames in zip(examples, features, strict=True)]

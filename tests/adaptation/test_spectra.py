@@ -8,7 +8,7 @@ from helpers import SENTENCES
 from scipy.signal import fftconvolve
 
 from hts_py.adaptation.conversion import converted, converted_spectra
-from hts_py.adaptation.room import Room
+from hts_py.adaptation.room import Hearing, Room, colour, speech_centre
 from hts_py.dsp.analysis import Analysis
 from hts_py.dsp.framing import Grid
 from hts_py.dsp.warping import log_amplitude
@@ -56,20 +56,22 @@ def test_a_room_is_reduced_and_a_studio_has_none(builtin, takes, fault, random):
         for x in samples
     ]
     clean, heard = ([analysis.features(x)[SPECTRUM] for x in signals] for signals in (samples, spoiled))
-    assert not Room.of(clean, silent, 0.005).echo
-    room = Room.of(heard, silent, 0.005)
+    studio, room = (Room.of([*map(Hearing.of, spectra, silent)], 0.005) for spectra in (clean, heard))
+    assert not studio.echo
     assert room.is_audible and (room.echo > 0) == (fault == "reverberation")
 
     def error(spectra):
         gaps = np.vstack(spectra) - np.vstack(clean)
         return np.sqrt(np.mean(log_amplitude(gaps - gaps.mean(axis=0), analysis.grid.alpha) ** 2))
 
-    cleaned = room.remove(heard, expected)
+    speakers_colour = colour(sum(map(room.mismatch, heard, expected)))
+    cleaned = [room.remove(*pair, speakers_colour) for pair in zip(heard, expected, strict=True)]
     assert error(cleaned) < 0.8 * error(heard)
 
     def tilt_range(spectra):
         return np.vstack(spectra)[~np.concatenate(silent), 1].std()
 
     if fault == "reverberation":
-        assert abs(tilt_range(room.widened(cleaned)) - tilt_range(clean)) < abs(tilt_range(cleaned) - tilt_range(clean))
+        widened = [room.widened(spectrum, speech_centre(cleaned)) for spectrum in cleaned]
+        assert abs(tilt_range(widened) - tilt_range(clean)) < abs(tilt_range(cleaned) - tilt_range(clean))
     assert (room.doubt > 2) == (fault == "reverberation")

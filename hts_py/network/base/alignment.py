@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from hts_py.hmm.streams import Layout, Stream
 from hts_py.hmm.training.embedded import Aligner, Parameters
 from hts_py.hmm.windows import apply_windows
 from hts_py.network.acoustic import AcousticNetwork
-from hts_py.network.base.fitting import predictions
+from hts_py.network.base.fitting import CHUNK, predictions
 from hts_py.network.layers import sigmoid
 from hts_py.network.objective import Example
 from hts_py.network.outputs import VOICING, spans
-from hts_py.types import DURATION, LOG_F0, SPECTRUM, Array
+from hts_py.sequences import chunks
+from hts_py.types import DURATION, LOG_F0, SPECTRUM, Array, MapFunction
 
 _COEFFICIENTS = 20  # of the mel-cepstrum; higher ones tell more of the pitch than of the phone
 _DURATION_SPREAD, _SILENCE_SPREAD = 0.6, 3.0  # standard deviations, as shares of the mean
@@ -39,6 +41,19 @@ def _kinds(example: Example, voiced: Array) -> Array:
     return np.where(np.repeat(example.silent, example.durations.shape[1]), 0, 1 + (voiced[:, 0] > 0.5))
 
 
+def _errors(network: AcousticNetwork, stream: Stream, examples: Sequence[Example]) -> Array:
+    """For each kind of state, the sums of the squared errors and then the number of frames."""
+    totals = np.zeros((_KINDS, stream.dimensions + 1))
+    for example in examples:
+        _, spectrum, voiced = _states(network, example)
+        states = np.repeat(np.arange(len(spectrum)), example.durations.ravel())
+        observed = apply_windows(example.features[SPECTRUM][:, : stream.size], stream.windows)
+        is_kind = _kinds(example, voiced)[states] == np.arange(_KINDS)[:, None]
+        totals[:, :-1] += is_kind @ (observed.reshape(len(states), -1) - spectrum[states]) ** 2
+        totals[:, -1] += is_kind.sum(axis=1)
+    return totals
+
+
 @dataclass(frozen=True)
 class NetworkAligner:
     network: AcousticNetwork
@@ -47,18 +62,14 @@ class NetworkAligner:
     band: int
 
     @classmethod
-    def fit(cls, network: AcousticNetwork, examples: Sequence[Example], band: int) -> "NetworkAligner":
+    def fit(
+        cls, network: AcousticNetwork, examples: Sequence[Example], band: int, map_function: MapFunction = map
+    ) -> "NetworkAligner":
         """The variances are those of the errors under the examples' present alignment."""
         (whole,) = [outputs.stream for outputs in network.streams if outputs.stream.name == SPECTRUM]
         stream = Stream(SPECTRUM, min(whole.size, _COEFFICIENTS), whole.windows)
-        squares, counts = np.zeros((_KINDS, stream.dimensions)), np.zeros((_KINDS, 1))
-        for example in examples:
-            _, spectrum, voiced = _states(network, example)
-            states = np.repeat(np.arange(len(spectrum)), example.durations.ravel())
-            observed = apply_windows(example.features[SPECTRUM][:, : stream.size], stream.windows)
-            is_kind = _kinds(example, voiced)[states] == np.arange(_KINDS)[:, None]
-            squares += is_kind @ (observed.reshape(len(states), -1) - spectrum[states]) ** 2
-            counts += is_kind.sum(axis=1, keepdims=True)
+        errors = map_function(partial(_errors, network, stream), chunks(examples, CHUNK))
+        squares, counts = np.split(np.sum(list(errors), axis=0), [-1], axis=1)
         overall = squares.sum(axis=0) / counts.sum() + 1e-8
         return cls(network, stream, (squares + _PRIOR_FRAMES * overall) / (counts + _PRIOR_FRAMES), band)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from hts_py.network.objective import Example
 from hts_py.network.outputs import VOICING, StreamOutputs, spans
 from hts_py.network.phonetic import PhoneticInputs
 from hts_py.network.speakers import PROJECTION
+from hts_py.sequences import chunks
 from hts_py.text.phonetic import PhoneSet
-from hts_py.types import DURATION, SPECTRUM, Array
+from hts_py.types import DURATION, SPECTRUM, Array, MapFunction
 
+AVERAGES_SAMPLE = 120  # sentences are enough for `with_speakers_averages`
+CHUNK = 4  # sentences in a task
 # What the plain rescaling of a stream counts for against a full linear map, in frames. Others than the spectrum are
 # only rescaled: a regression would flatten pitch, which is mostly unpredictable.
-AVERAGES_SAMPLE = 120  # sentences are enough for `with_speakers_averages`
 _MAP_PRIOR_FRAMES = 6000
 _DURATION_PRIOR_PHONES = 10
 
@@ -121,12 +124,24 @@ def _with_stream_fitted(
     return _mapped(network, StreamOutputs(outputs.stream, *arrays), matrix, offset)
 
 
-def with_speakers_averages(network: AcousticNetwork, examples: Sequence[Example]) -> AcousticNetwork:
-    """Give the network this speaker's tempo, and each stream's mean and spread, by linear maps of its outputs."""
+def _static_predictions(network: AcousticNetwork, examples: Sequence[Example]) -> dict[str, Array]:
+    """Each stream's static features and the log durations, for all the examples end to end."""
     log_durations, predicted = map(np.vstack, zip(*(predictions(network, e) for e in examples), strict=True))
-    for outputs, span in list(spans(network.streams)):
+    static = {outputs.stream.name: outputs.means(predicted[:, span])[:, 0] for outputs, span in spans(network.streams)}
+    return static | {DURATION: log_durations}
+
+
+def with_speakers_averages(
+    network: AcousticNetwork, examples: Sequence[Example], map_function: MapFunction = map
+) -> AcousticNetwork:
+    """Give the network this speaker's tempo, and each stream's mean and spread, by linear maps of its outputs."""
+    jobs = chunks([replace(example, features={}) for example in examples], CHUNK)
+    parts = list(map_function(partial(_static_predictions, network), jobs))
+    predicted = {name: np.vstack([part[name] for part in parts]) for name in parts[0]}
+    log_durations = predicted[DURATION]
+    for outputs in network.streams:
         if outputs.stream.name in examples[0].features:
-            network = _with_stream_fitted(network, outputs, outputs.means(predicted[:, span])[:, 0], examples)
+            network = _with_stream_fitted(network, outputs, predicted[outputs.stream.name], examples)
     spoken = ~np.concatenate([example.silent for example in examples])
     expected, prior = np.exp(log_durations[spoken]).sum(axis=0), 3 * _DURATION_PRIOR_PHONES
     layer = network.weights["durations"].copy()

@@ -68,7 +68,7 @@ def speakers_examples(
     shared = [outputs.stream.name for outputs in network.streams if outputs.stream in wanted]
     examples = phonetic_examples(network.phonetic, segments, features, context.map)
     network = with_streams(network, (SPECTRUM, LOG_F0, *shared))
-    return with_speakers_averages(network, _for_averages(network, examples)), examples
+    return with_speakers_averages(network, _for_averages(network, examples), context.map), examples
 
 
 def fine_tuned(
@@ -96,7 +96,7 @@ def fine_tuned(
     weights = {name: start + kept * (trained[name] - start) for name, start in network.weights.items()}
     # That step back, and the end of dropout, have moved the means and the tempo a little.
     tuned = with_speakers_averages(
-        replace(network, streams=progress.streams, weights=weights), _for_averages(network, examples)
+        replace(network, streams=progress.streams, weights=weights), _for_averages(network, examples), context.map
     )
     return replace(tuned, weights=halved(tuned.weights), speaker_maps={})
 

@@ -111,7 +111,7 @@ class FeatureStore(Sequence[Features]):
         return len(self.offsets) - 1
 
     def __getitem__(self, index: Any) -> Any:
-        """The features that models learn from."""
+        """The features that models learn from, in new arrays that the caller may change."""
         features = self._stored(index)
         if self._pitch_offsets is not None:
             features[LOG_F0] = features[LOG_F0] - self._pitch_offsets[index]
