@@ -74,13 +74,16 @@ def test_comments_docstrings_and_layout_change_nothing(package, changed_by):
     assert changed_by(reword) == []
 
 
-@pytest.mark.parametrize("distributions", [("pysptk", "pitch-garden-sptk"), ("pyworld", "pyworld-prebuilt")])
-def test_a_new_version_of_a_library_reaches_the_stages_that_use_it(changed_by, monkeypatch, distributions):
+@pytest.mark.parametrize(
+    ("distributions", "stages"),
+    [(("pysptk", "pitch-garden-sptk"), ["evaluate"]), (("pyworld", "pyworld-prebuilt"), FROM_FEATURES)],
+)
+def test_a_new_version_of_a_library_reaches_the_stages_that_use_it(changed_by, monkeypatch, distributions, stages):
     def newer(name):
         version = libraries.installed_version(name)
         return f"9{version}" if version and name in distributions else version
 
-    assert changed_by(lambda: monkeypatch.setattr(source_code, "installed_version", newer)) == FROM_FEATURES
+    assert changed_by(lambda: monkeypatch.setattr(source_code, "installed_version", newer)) == stages
 
 
 def test_the_order_in_which_modules_are_reached_changes_nothing():

@@ -113,13 +113,14 @@ def test_features_are_handed_on_again_only_if_the_room_changed_them(adapt, rooms
 def test_the_second_guess_at_what_the_room_hid_is_in_the_speakers_voice(adapt, rooms, monkeypatch):
     guesses, remove = [], Room.remove
 
-    def watched(room, spectra, expected):
-        guesses.append(np.abs(np.vstack(expected).mean(axis=0) - np.vstack(spectra).mean(axis=0)).sum())
-        return remove(room, spectra, expected)
+    def watched(room, spectrum, expected, colour):
+        guesses.append(expected.mean(axis=0) - spectrum.mean(axis=0))
+        return remove(room, spectrum, expected, colour)
 
     monkeypatch.setattr(Room, "remove", watched)
     adapt({"adapt.auto_minutes": 1}, corpus=rooms["echo"], stage="room")
-    assert len(guesses) == 2 and guesses[1] < guesses[0]
+    first, second = (np.abs(gaps.mean(axis=0)).sum() for gaps in np.split(np.array(guesses), 2))
+    assert second < 0.5 * first
 
 
 def test_the_contrast_is_measured_without_the_room(adapt, rooms):
@@ -136,7 +137,10 @@ def test_echo_widens_the_spectra_and_stiffens_the_priors(adapt, rooms, monkeypat
             return spectrum(adapt({"adapt.auto_minutes": len(part)}, corpus=rooms["echo"])).mean
 
     usual, base = spectrum(adapt(corpus=rooms["echo"])).mean, Base.load(adapt().of("base").folder).model
-    assert usual[:, :4].std(axis=0).sum() > 1.02 * without("widened", lambda _, same: same)[:, :4].std(axis=0).sum()
+    assert (
+        usual[:, :4].std(axis=0).sum()
+        > 1.02 * without("widened", lambda _, same, centre: same)[:, :4].std(axis=0).sum()
+    )
     changes = [
         (mean - base.streams["spectrum"].gaussians.mean).std(axis=0).sum() for mean in (usual, without("doubt", 1))
     ]
