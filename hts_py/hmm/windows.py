@@ -14,7 +14,8 @@ def reach(windows: Windows) -> int:
 
 def window_matrix(windows: Windows) -> Array:
     """(windows, 2 * reach + 1): the windows, centred and padded with zeros."""
-    return np.array([np.pad(window, reach(windows) - len(window) // 2) for window in windows], np.float64)
+    margins = ([0.0] * (reach(windows) - len(window) // 2) for window in windows)
+    return np.array([[*zeros, *window, *zeros] for window, zeros in zip(windows, margins, strict=True)], np.float64)
 
 
 def apply_windows(static: Array, windows: Windows) -> Array:

@@ -8,7 +8,7 @@ neither does it depend on where training was interrupted.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,7 @@ SHARD = 2  # sentences
 _WARM_UP = 0.1  # the share of a phase's steps in which the learning rate rises
 _VARIANCE_SAMPLE = 48  # sentences
 
+T = TypeVar("T")
 ThreadMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
@@ -58,6 +59,25 @@ def _shards(examples: Sequence[Example]) -> list[Sequence[Example]]:
     return [shard for spoken in by_speaker.values() for shard in chunks(spoken, SHARD)]
 
 
+def _dealt(items: Sequence[T], size: Callable[[T], int], hands: int) -> list[list[T]]:
+    """The items in so many groups, dealt to and fro from the largest down, so that the groups come out about equal."""
+    groups: list[list[T]] = [[] for _ in range(hands)]
+    for number, item in enumerate(sorted(items, key=size, reverse=True)):
+        turn, place = divmod(number, hands)
+        groups[-1 - place if turn % 2 else place].append(item)
+    return groups
+
+
+def _balanced(shards: Iterable[Sequence[Example]]) -> list[Sequence[Example]]:
+    """The same sentences, with each speaker's shards about equally long. A step waits for its longest."""
+    by_speaker = grouped((example for shard in shards for example in shard), lambda example: str(example.speaker))
+    return [
+        shard
+        for spoken in by_speaker.values()
+        for shard in _dealt(spoken, lambda example: int(example.durations.sum()), -(-len(spoken) // SHARD))
+    ]
+
+
 @dataclass(frozen=True)
 class NetworkTrainer:
     training: Sequence[Example]
@@ -78,7 +98,8 @@ class NetworkTrainer:
         random = np.random.default_rng([self.seed, 0, epoch])
         shards = _shards([self.training[index] for index in random.permutation(len(self.training))])
         steps = -(-len(shards) // -(-self.batch // SHARD))
-        return [[shards[index] for index in batch] for batch in np.array_split(random.permutation(len(shards)), steps)]
+        batches = np.array_split(random.permutation(len(shards)), steps)
+        return [_balanced(shards[index] for index in batch) for batch in batches]
 
     def _step(self, progress: Progress, phase: Phase, shards: Sequence[Sequence[Example]], rate: float) -> None:
         optimiser, objective = progress.optimiser, phase.objective
@@ -100,7 +121,9 @@ class NetworkTrainer:
                 factor = phase.rate_factors.get(name, 1.0)
                 optimiser.update(name, total, step=progress.steps, rate=rate * factor, decay=self.decay)
 
-        list(self.threads(update, [name for name in optimiser.weights if np.any(phase.rate_factors.get(name, 1))]))
+        moving = [name for name in optimiser.weights if np.any(phase.rate_factors.get(name, 1))]
+        groups = _dealt(moving, lambda name: optimiser.weights[name].size, len(shards))
+        list(self.threads(lambda names: [*map(update, names)], groups))
 
     def _losses(self, progress: Progress, examples: Sequence[Example]) -> dict[str, float]:
         """By one objective in every epoch, so that they make a curve."""
