@@ -13,7 +13,7 @@ KERNELS = {
     "hmm.forward_backward._recursions": ("monophone", "f8:1 i8:1 i8:1 i8:1 f8:1 f8:1 b1"),
     "hmm.training.split_gains._terms": ("cluster", "f8:2 f8:1 i8 f8:1"),
     "hmm.training.flat_start._forward_backward": ("monophone", "f8:2 i8:1 f8:1 b1:1 i8:1 i8 b1"),
-    "text.matching._scan": ("prepare", "u1:1:r i8:1 u8:2 u8:1 u8:1 i8:2"),
+    "text.matching._scan": ("prepare", "u1:1:r i8:1 u8:2 u8:1 u8:1 i8:2 b1:2"),
     "dsp.mel_cepstrum._solve_toeplitz_plus_hankel": ("features", "f4:2 f4:2"),
     "hmm.training.frame_statistics._write_stream": ("monophone", "f8:2 f8:2 i8 f8:2 i8"),
     "hmm.training.answer_table._yes_sums": ("cluster", "u1:2 i8:1 u1:2 f4:2 i8:1 i8:1"),

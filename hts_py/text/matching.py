@@ -17,13 +17,12 @@ _CHUNK, _LEAST_CHUNK = 4000, 1000  # labels
 
 
 @kernel()
-def _scan(text: Array, ends: Array, steps: Array, start: Array, stay: Array, accepts: Array) -> Array:
-    groups = accepts[-1, 0] + 1
-    answers = np.zeros((len(ends), groups), np.bool_)
-    state, following = start.copy(), start.copy()
+def _scan(text: Array, ends: Array, steps: Array, start: Array, stay: Array, accepts: Array, answers: Array) -> None:
+    state, following = np.zeros(len(start), np.uint64), np.zeros(len(start), np.uint64)
     one, top = np.uint64(1), np.uint64(63)
     for label in range(len(ends)):
-        state[:] = start
+        for word in range(len(state)):  # numba takes a second to compile an assignment to a slice
+            state[word] = start[word]
         for position in range(ends[label - 1] if label else 0, ends[label]):
             step = steps[text[position]]
             for word in range(1, len(state)):
@@ -33,7 +32,6 @@ def _scan(text: Array, ends: Array, steps: Array, start: Array, stay: Array, acc
         for i in range(len(accepts)):
             bit = accepts[i, 1]
             answers[label, accepts[i, 0]] |= (state[bit >> 6] >> np.uint64(bit & 63)) & one != 0
-    return answers
 
 
 def _words(bits: Array) -> Array:
@@ -74,17 +72,16 @@ class Matcher:
         np.bitwise_or.at(self._steps, (codes[spelled], spelled >> 6), np.uint64(1) << (spelled & 63).astype(np.uint64))
         self._start, self._stay = _words(np.isin(bits, starts)), _words(np.isin(bits, stays))
         accepts = [(i, last_bit[pattern]) for i, group in enumerate(groups) for pattern in group]
-        self._accepts = np.array([*accepts, (len(groups) - 1, 0)], np.int64)
+        self._accepts = np.array(accepts, np.int64).reshape(-1, 2)
         self._count = len(groups)
 
     def __call__(self, labels: Sequence[str]) -> Array:
         """Booleans, (labels, groups)."""
-        if not self._count:
-            return np.zeros((len(labels), 0), bool)
         encoded = [label.encode() for label in labels]
         ends = np.cumsum([len(label) for label in encoded], dtype=np.int64)
-        text = np.frombuffer(b"".join(encoded), np.uint8)
-        return _scan(text, ends, self._steps, self._start, self._stay, self._accepts)
+        text, answers = np.frombuffer(b"".join(encoded), np.uint8), np.zeros((len(labels), self._count), bool)
+        _scan(text, ends, self._steps, self._start, self._stay, self._accepts, answers)
+        return answers
 
     def packed(self, labels: Sequence[str], map_function: MapFunction) -> Array:
         """The same for a whole corpus, as `np.packbits` packs each label's answers."""
