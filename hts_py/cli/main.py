@@ -32,6 +32,7 @@ from hts_py.cli import (
     voices,
 )
 from hts_py.cli.locales import restart_in_utf8_mode
+from hts_py.engine.resources import collect_seldom
 from hts_py.errors import DiskFullError, InputError, is_disk_full, writing_in
 
 app = typer.Typer(
@@ -103,6 +104,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     os.environ.setdefault("HTS_PY_SHOW_COMPILING", "1")
     redirect_caches()
+    collect_seldom()
     atexit.register(gc.freeze)  # else Python spends its last third of a second collecting numba's objects
     if isinstance(sys.stdout, io.TextIOWrapper):
         if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:

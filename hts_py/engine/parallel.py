@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import cloudpickle
 
+from hts_py.engine.resources import collect_seldom
 from hts_py.engine.tasks import Result, SharedFunction, Task
 from hts_py.merging import merge_in_halves, shares
 from hts_py.plugins import loaded
@@ -58,6 +59,7 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    collect_seldom()
     atexit.register(gc.freeze)  # else the parent waits while numba's objects are collected
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
@@ -131,6 +133,10 @@ class ParallelMap:
     def _cluster_jobs(self) -> int | None:
         return self.jobs if self.jobs != 1 else None
 
+    @property
+    def _workers(self) -> int:
+        return self._cluster_jobs or self._cluster.workers() if self._cluster else self.local_jobs
+
     def _local_results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Result]:
         from joblib import Parallel, delayed, parallel_config
 
@@ -167,7 +173,8 @@ class ParallelMap:
                 _count_retry(retries_left)
 
     def batched(self, function: Callable[[Any], Any], items: Sequence[Any], size: int = 16) -> Iterator[Any]:
-        """The same results, for jobs too small to send one by one."""
+        """The same results, for jobs too small to send one by one. Batches shrink if workers would go without."""
+        size = max(min(size, len(items) // self._workers), 1)
         for results in self(partial(_each, function), chunks(items, size)):
             yield from results
 
@@ -180,7 +187,7 @@ class ParallelMap:
         retries_left = _RETRIES
         while True:
             try:
-                tasks = _tasks(shares(items, self._cluster_jobs or self._cluster.workers()))
+                tasks = _tasks(shares(items, self._workers))
                 return self._counted(self._cluster.merged(SharedFunction.of(of_share), list(tasks), merge), 1, 1)
             except BrokenExecutor:
                 _count_retry(retries_left)

@@ -1,5 +1,6 @@
-"""A process's memory and its BLAS threads."""
+"""A process's memory, its garbage collector and its BLAS threads."""
 
+import gc
 import sys
 from functools import cache
 from typing import Any
@@ -12,6 +13,11 @@ def peak_mib() -> float:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def collect_seldom() -> None:
+    """Imports and labels make many small objects that all stay, and Python would search them again and again."""
+    gc.set_threshold(50_000)
 
 
 @cache
