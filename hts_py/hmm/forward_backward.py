@@ -11,6 +11,7 @@ An expectation step has three parts, and a caller may replace any of them:
 3. `Posterior.occupancy.times(x)` accumulates the sum over t of gamma_j(t) * x_t, for any per-frame values x.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -24,6 +25,7 @@ _NEGLIGIBLE = 25.0  # nats below the best term of a sum
 _RANGE = 350.0  # nats below the largest factor; a product of two such is still a normal number
 _LEAST_SUM = float(np.exp(_NEGLIGIBLE - _RANGE))
 _NO_MASS = 1e-12
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
 _FAST = {"contract", "reassoc", "nnan"}
 
 
@@ -72,7 +74,13 @@ def _exponentiate(logs: Array, count: int, factors: Array) -> float:
     for i in range(count):
         top = max(top, logs[i])
     for i in range(count):
-        factors[i] = np.exp(logs[i] - top) if logs[i] > top - _RANGE else 0.0
+        # np.exp would take one number at a time. This is exp(x / 1024) ** 1024, to 12 digits, and runs in SIMD lanes.
+        x, power = (logs[i] - top if logs[i] > top - _RANGE else 0.0) / 1024, 0.0
+        for k in range(len(_EXP_SERIES)):
+            power = power * x + _EXP_SERIES[k]
+        for _ in range(10):
+            power *= power
+        factors[i] = power if logs[i] > top - _RANGE else 0.0
     return top
 
 
@@ -182,7 +190,7 @@ def forward_backward(scores: BandTable, durations: Durations, *, best_only: bool
     )
     # Every state lasts a frame or more on every path, so expected boundaries still rise after rounding.
     index = np.arange(len(band.low))
-    slack = np.floor(band.low - index + mass @ np.arange(mass.shape[1]) + 0.5).astype(np.int64)
+    slack = np.floor(band.low - index + mass @ np.arange(float(mass.shape[1])) + 0.5).astype(np.int64)
     boundaries = np.maximum.accumulate(slack) + index
     on_high_edge = mass[index, band.high - band.low]
     return Posterior(total, BandTable(band, occupancy), moments, boundaries, mass[:, 0], on_high_edge)

@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 from scipy.stats import norm
 
 from hts_py.hmm.band import Band, BandTable
-from hts_py.hmm.forward_backward import Durations, forward_backward, gaussian_scores, search
+from hts_py.hmm.forward_backward import Durations, _exponentiate, forward_backward, gaussian_scores, search
 from hts_py.hmm.training.alignment import spread_states
 from hts_py.hmm.training.flat_start import _forward_backward
 
@@ -101,3 +101,9 @@ def test_any_label_times_give_every_state_a_frame(ends, spare):
     frames = 5 * len(ends) + spare
     boundaries = spread_states(np.sort(ends), frames, 5)
     assert (boundaries[0], boundaries[-1]) == (0, frames) and np.diff(boundaries).min() >= 1
+
+
+def test_the_series_for_the_exponential_holds_over_its_whole_range():
+    logs, factors = np.append(7 - np.linspace(0, 349.9, 2000), [-344, -1e30]), np.ones(2002)
+    assert _exponentiate(logs, len(logs), factors) == 7
+    np.testing.assert_allclose(factors, np.append(np.exp(logs[:-2] - 7), [0, 0]), rtol=1e-12)

@@ -50,8 +50,8 @@ def _yes_sums(
         asked[groups[question]] = True
 
     # In double precision, because siblings come by subtraction. Few kinds occur in a small node, so a kind's sum is
-    # not cleared until it is met.
-    by_kind, met = np.empty((len(asked), _KINDS, width)), np.zeros((len(asked), _KINDS), np.bool_)
+    # not cleared until it is met. Its rows are whole cache lines.
+    by_kind, met = np.empty((len(asked), _KINDS, -(-width // 8) * 8)), np.zeros((len(asked), _KINDS), np.bool_)
     for start in range(0, len(contexts), _BLOCK):
         for group in range(len(asked)):
             if asked[group]:
