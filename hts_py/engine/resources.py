@@ -1,9 +1,12 @@
 """A process's memory, its garbage collector and its BLAS threads."""
 
 import gc
+import os
 import sys
 from functools import cache
 from typing import Any
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # options of mallopt
 
 
 def peak_mib() -> float:
@@ -18,6 +21,20 @@ def peak_mib() -> float:
 def collect_seldom() -> None:
     """Imports and labels make many small objects that all stay, and Python would search them again and again."""
     gc.set_threshold(50_000)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Let glibc's allocator keep up to 64 MiB for reuse, which is what it learns to do when it is left alone.
+
+    Dask starts its workers with a limit of 64 KiB. Every array then costs new pages, which triples a pass's time.
+    """
+    if sys.platform == "linux" and "MALLOC_TRIM_THRESHOLD_" in os.environ:
+        import ctypes
+
+        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+            set_option(_MMAP_THRESHOLD, 32 << 20)
+            set_option(_TRIM_THRESHOLD, 64 << 20)
 
 
 @cache

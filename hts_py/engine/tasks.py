@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import cloudpickle
 
-from hts_py.engine.resources import one_blas_thread, peak_mib
+from hts_py.engine.resources import keep_freed_memory, one_blas_thread, peak_mib
 from hts_py.plugins import Plugin
 
 _LARGEST_PIPED = 1 << 16  # bytes
@@ -77,6 +77,7 @@ class Task:
     item: bytes
 
     def __call__(self, shared: SharedFunction) -> Result:
+        keep_freed_memory()
         one_blas_thread()  # for good: a worker's other threads may be in the middle of a task
         start = time.thread_time()
         return Result(shared.unpickled()(pickle.loads(self.item)), time.thread_time() - start, peak_mib())

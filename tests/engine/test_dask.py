@@ -1,5 +1,6 @@
 import json
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -123,3 +124,22 @@ def test_sge_reservations_follow_the_site(settings, reserved):
     parallel = load_config(None, overrides=[("parallel", {"backend": "sge", **settings})]).parallel
     lines = kind("tcp://127.0.0.1:1", **job_arguments(parallel)).job_header.splitlines()
     assert [line[3:] for line in lines if line.startswith(("#$ -l", "#$ -pe")) and "h_rt" not in line] == reserved
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="is about glibc's allocator")
+def test_a_task_reuses_freed_memory_whatever_limit_dask_gave_its_worker():
+    script = """
+import pickle, resource, numpy as np
+from hts_py.engine.tasks import SharedFunction, Task
+
+def faults(_):
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    for _ in range(100):
+        np.ones(100_000)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+print(faults(None), Task((), pickle.dumps(None))(SharedFunction.of(faults)).value)
+"""
+    limited = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    outside, in_task = map(int, subprocess.check_output([sys.executable, "-c", script], env=limited).split())
+    assert in_task < outside / 10
