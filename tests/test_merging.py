@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hts_py.engine.parallel import ParallelMap
+from hts_py.engine.parallel import ParallelMap, batches
 from hts_py.merging import map_and_merge, merge_in_halves, shares
 
 
@@ -38,6 +38,14 @@ def test_sums_that_depend_on_their_order_have_the_same_bytes_on_any_number_of_jo
     in_a_row = sum(3 * row for row in rows)
     assert len({total.tobytes() for total in totals}) == 1 and totals[0].tobytes() != in_a_row.tobytes()
     np.testing.assert_allclose(totals[0], in_a_row)
+
+
+@given(st.integers(0, 3000), st.integers(1, 64), st.integers(1, 40))
+def test_batches_cover_the_items_and_leave_no_worker_without_one(count, size, workers):
+    runs = batches(range(count), size, workers)
+    assert [item for run in runs for item in run] == list(range(count))
+    assert len(runs) >= min(count, workers) and all(0 < len(run) <= 8 * size for run in runs)
+    assert all(len(run) <= size for run in runs[-2 * workers :])
 
 
 def test_only_each_workers_total_comes_back():

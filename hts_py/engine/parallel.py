@@ -22,7 +22,6 @@ from hts_py.engine.resources import collect_seldom
 from hts_py.engine.tasks import Result, SharedFunction, Task
 from hts_py.merging import merge_in_halves, shares
 from hts_py.plugins import loaded
-from hts_py.sequences import chunks
 
 if TYPE_CHECKING:
     from hts_py.engine.dask_cluster import DaskCluster
@@ -85,6 +84,19 @@ def _interrupts_held() -> Iterator[None]:
 
 def _each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     return [function(item) for item in items]
+
+
+def batches(items: Sequence[T], size: int, workers: int) -> list[Sequence[T]]:
+    """Runs of about `size` items, or fewer if workers would go without.
+
+    While much work remains, they are up to eight times as long, which saves tasks and keeps no worker waiting.
+    """
+    size, start, runs = max(min(size, len(items) // workers), 1), 0, []
+    while start < len(items):
+        length = min(max((len(items) - start) // (3 * workers), size), 8 * size)
+        runs.append(items[start : start + length])
+        start += length
+    return runs
 
 
 def _merged_share(function: Callable[[Any], T], merge: Callable[[T, T], T], items: Sequence[Any]) -> T:
@@ -173,9 +185,8 @@ class ParallelMap:
                 _count_retry(retries_left)
 
     def batched(self, function: Callable[[Any], Any], items: Sequence[Any], size: int = 16) -> Iterator[Any]:
-        """The same results, for jobs too small to send one by one. Batches shrink if workers would go without."""
-        size = max(min(size, len(items) // self._workers), 1)
-        for results in self(partial(_each, function), chunks(items, size)):
+        """The same results, for jobs too small to send one by one. `size` of them are worth a task."""
+        for results in self(partial(_each, function), batches(items, size, self._workers)):
             yield from results
 
     def merged(self, function: Callable[[Any], T], merge: Callable[[T, T], T], items: Sequence[Any]) -> T:

@@ -4,6 +4,7 @@ Each utterance is judged by monophones that were estimated from all the others. 
 learned a wrong transcript by heart, and would make every test utterance look bad beside the training ones.
 """
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +14,7 @@ import numpy as np
 from hts_py.hmm.gaussians import Gaussians, sum_by_group
 from hts_py.hmm.streams import Stream
 from hts_py.hmm.windows import STANDARD_WINDOWS
+from hts_py.merging import map_and_merge
 from hts_py.sequences import chunks
 from hts_py.types import Array, MapFunction
 
@@ -75,7 +77,7 @@ def misfits(
     `cepstra` returns an utterance's mel-cepstra. The result is NaN where the others say nothing of its phones.
     """
     judge, parts = _Judge(cepstra, phones, states), chunks(jobs, _CHUNK)
-    totals = np.sum(list(map_function(judge.totals, parts)), axis=0)
+    totals = map_and_merge(map_function, judge.totals, operator.add, parts)
     return np.concatenate(list(map_function(partial(judge.misfits, totals), parts)))
 
 

@@ -38,7 +38,7 @@ def run(context: Context) -> None:
     analyses = {}
     for speaker, spoken in grouped(prepared.utterances, lambda utterance: utterance.speaker).items():
         recordings = [partial(read_audio, u.recording, prepared.sample_rate) for u in training.get(speaker, spoken)]
-        analyses[speaker] = for_speaker(analysis, settings, recordings, context.map)
+        analyses[speaker] = for_speaker(analysis, settings, recordings, partial(context.map.batched, size=4))
         log.info("%s: F0 from %g to %g Hz", speaker, *analyses[speaker].f0_range)
     ranges = {speaker: analyses[speaker].f0_range for speaker in analyses}
     lows, highs = zip(*ranges.values(), strict=True)

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from hts_py.dsp.analysis import Analysis
+from hts_py.engine.parallel import ParallelMap
 from hts_py.errors import InputError, require
 from hts_py.files import open_atomically
 from hts_py.plain import from_plain
 from hts_py.sequences import chunks
 from hts_py.stages.records.files import load_result, save_result
-from hts_py.types import LOG_F0, Array, Features, MapFunction
+from hts_py.types import LOG_F0, Array, Features
 
 # In the excitation stage's result: a store of the source's streams, for each training segment without its padding.
 SOURCE_FEATURES = "features"
@@ -60,13 +61,13 @@ class FeatureStore(Sequence[Features]):
         folder: Path,
         features_of: Callable[[Any], Features],
         items: Sequence[Any],
-        map_function: MapFunction,
+        parallel: ParallelMap,
         analysis: Analysis,
         f0_ranges: Mapping[str, tuple[float, float]] | None = None,
     ) -> "FeatureStore":
         """A store with an utterance for each item. The worker that computes a part also writes it."""
         size = max(_LEAST_PART, -(-len(items) // _MOST_PARTS))
-        written = map_function(partial(_write_part, folder, features_of), list(enumerate(chunks(items, size))))
+        written = parallel.batched(partial(_write_part, folder, features_of), list(enumerate(chunks(items, size))), 1)
         return cls._indexed(folder, written, size, analysis, f0_ranges or {})
 
     @classmethod
