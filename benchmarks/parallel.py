@@ -5,12 +5,14 @@ It needs an otherwise idle machine, and the extra `cluster`.
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 from common import CHECKOUT, SLT, stage_records
 
@@ -18,42 +20,63 @@ from common import CHECKOUT, SLT, stage_records
 TIMED = (
     "import atexit, time; atexit.register(lambda: print(time.process_time())); from hts_py.cli.main import main; main()"
 )
+ENVIRONMENT = dict(os.environ)  # before Dask adds its settings for the allocator, which slow any process down
+TO_VOICE = ["--corpus", SLT, "--stop-stage=voice"]
 
 
-def run(work: Path, *flags: object, checkout: Path = CHECKOUT, **environment: str) -> tuple[float, float]:
-    """Elapsed seconds, and the main process's CPU seconds."""
+class Run(NamedTuple):
+    elapsed: float
+    main: float  # CPU seconds of the main process, with its start-up
+    stages: dict[str, Any]
+
+    @property
+    def share(self) -> float:
+        """The main process's CPU time over that of the stages, in all processes."""
+        return self.main / sum(stage["cpu_seconds"] for stage in self.stages.values())
+
+
+def run(work: Path, *flags: object, checkout: Path = CHECKOUT, **environment: str) -> Run:
+    """A run from nothing, in the folder `work`."""
+    shutil.rmtree(work, ignore_errors=True)
     command = [sys.executable, "-P", "-c", TIMED, "run", *map(str, flags), f"--data={work}/data", f"--exp={work}/exp"]
-    began, settings = time.perf_counter(), os.environ | {"PYTHONPATH": str(checkout)} | environment
+    began, settings = time.perf_counter(), ENVIRONMENT | {"PYTHONPATH": str(checkout)} | environment
     done = subprocess.run(command, env=settings, stdout=subprocess.PIPE, text=True, check=True)
-    return time.perf_counter() - began, float(done.stdout.split()[-1])
+    return Run(time.perf_counter() - began, float(done.stdout.split()[-1]), stage_records(work / "exp"))
 
 
-def share(work: Path, main_seconds: float) -> float:
-    """Of the work: the stages' CPU time in all processes."""
-    return main_seconds / sum(stage["cpu_seconds"] for stage in stage_records(work / "exp").values())
+def spread(ratios: list[float]) -> str:
+    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
-def two_jobs(work: Path, recipe: str) -> None:
-    flags = [recipe, "--corpus", SLT, "--stop-stage=voice"]
-    run(work / "warm", *flags, "--set=corpus.max_train=10", "--set=corpus.test_count=1", "--set=adapt.epochs=1")
-    (alone, _), (paired, main_seconds) = (run(work / f"{recipe}{jobs}", *flags, f"--nj={jobs}") for jobs in (1, 2))
-    one, two = (stage_records(work / f"{recipe}{jobs}/exp") for jobs in (1, 2))
-    print(f"{recipe}: {alone:.1f} s on one job and {paired:.1f} s on two, which is {alone / paired:.2f} times as fast")
-    print(f"  The main process does {share(work / f'{recipe}2', main_seconds):.1%} of the work")
-    print(
-        " ", ", ".join(f"{n} {s['wall_seconds']:.1f}/{two[n]['wall_seconds']:.1f}" for n, s in one.items()), flush=True
-    )
+def two_jobs(work: Path, recipe: str, rounds: int, checkout: Path) -> None:
+    """One job and two take turns, because a machine's speed drifts."""
+    warm_up = ["--set=corpus.max_train=10", "--set=corpus.test_count=1"]
+    run(work, recipe, *TO_VOICE, *warm_up, checkout=checkout)
+    pairs = [[run(work, recipe, *TO_VOICE, f"--nj={n}", checkout=checkout) for n in (1, 2)] for _ in range(rounds)]
+    print(f"{recipe}, in {checkout}: two jobs are {spread([a.elapsed / b.elapsed for a, b in pairs])} times as fast")
+    ones, twos = zip(*pairs, strict=True)
+    for name in ones[0].stages:
+        one, two = (median(found.stages[name]["wall_seconds"] for found in runs) for runs in (ones, twos))
+        print(f"  {name:12} {one:6.1f} {two:6.1f}")
+    print(f"  {'whole run':12} {median(a.elapsed for a in ones):6.1f} {median(b.elapsed for b in twos):6.1f}")
+    seconds, share = median(found.main for found in twos), median(found.share for found in twos)
+    print(f"  The main process takes {seconds:.1f} s, or {share:.1%} of the work", flush=True)
 
 
-def first_run(work: Path, other: Path | None) -> None:
+def first_run(work: Path, rounds: int, checkouts: list[Path]) -> None:
     """The demo, with nothing compiled."""
-    for number, checkout in enumerate(filter(None, (CHECKOUT, other))):
-        caches = {"NUMBA_CACHE_DIR": f"{work}/numba{number}"}
-        print(f"A first run of {checkout}: {run(work / f'first{number}', checkout=checkout, **caches)[0]:.1f} s")
+    times = [
+        [run(work, checkout=checkout, NUMBA_CACHE_DIR=f"{work}/numba").elapsed for checkout in checkouts]
+        for _ in range(rounds)
+    ]
+    for checkout, seconds in zip(checkouts, zip(*times, strict=True), strict=True):
+        print(f"A first run of {checkout}: {median(seconds):.1f} s")
+    if len(checkouts) == 2:
+        print(f"  The ratio is {spread([ours / theirs for ours, theirs in times])}", flush=True)
 
 
-def through_dask(work: Path, workers: int) -> None:
-    """Bytes are counted on the loopback interface. Past two, the workers share processes, so that 32 fit in memory."""
+def through_dask(work: Path, workers: int, *flags: object) -> None:
+    """Bytes are counted on the loopback interface, where those between the main process and a worker pass twice."""
     import psutil
     from distributed import LocalCluster, SchedulerPlugin
 
@@ -63,35 +86,46 @@ def through_dask(work: Path, workers: int) -> None:
         def transition(self, key: Any, start: str, finish: str, *_: Any, **__: Any) -> None:
             self.tasks += (start, finish) == ("processing", "memory")
 
-    options = {"threads_per_worker": 1, "dashboard_address": None, "protocol": "tcp://", "processes": workers <= 2}
+    options = {"threads_per_worker": 1, "dashboard_address": None, "protocol": "tcp://", "processes": True}
     with LocalCluster(n_workers=workers, host="127.0.0.1", memory_limit=0, silence_logs=50, **options) as cluster:
         cluster.scheduler.add_plugin(counter := Counter())
-        flags = ["--set=parallel.backend=dask", f"--set=parallel.address={cluster.scheduler_address}"]
-        before, folder = psutil.net_io_counters(pernic=True)["lo"].bytes_sent, work / f"dask{workers}"
-        _, main_seconds = run(folder, "cmu_arctic", "--corpus", SLT, "--stop-stage=voice", *flags)
-        sent = psutil.net_io_counters(pernic=True)["lo"].bytes_sent - before
+        flags += ("--set=parallel.backend=dask", f"--set=parallel.address={cluster.scheduler_address}")
+        before, scheduling = psutil.net_io_counters(pernic=True)["lo"].bytes_sent, time.process_time()
+        found = run(work, "cmu_arctic", *TO_VOICE, *flags)
+        sent, scheduling = (
+            psutil.net_io_counters(pernic=True)["lo"].bytes_sent - before,
+            time.process_time() - scheduling,
+        )
     print(
-        f"{workers} Dask workers: {counter.tasks} tasks and {sent / 1e6:.0f} MB; the main process takes "
-        f"{main_seconds:.1f} s, or {share(folder, main_seconds):.1%} of the work",
+        f"{workers} Dask workers: {counter.tasks} tasks and {sent / 1e6:.0f} MB; "
+        f"the scheduler takes {scheduling:.1f} s, and the main process {found.main:.1f} s ({found.share:.1%}); "
+        f"the run takes {found.elapsed:.1f} s, and {found.main / found.share:.1f} s of CPU",
         flush=True,
     )
 
 
 def main() -> None:
-    parts = ["cmu_arctic", "own", "first", "dask2", "dask8", "dask32"]
+    parts = ["cmu_arctic", "own", "first", "dask2", "dask8", "dask32", "growth"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", metavar="CORPORA", help="holds cmu_us_slt_arctic, with labels")
     parser.add_argument("--part", choices=parts, action="append", help="only this one; repeatable")
-    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another release, for the first run")
+    parser.add_argument("--rounds", type=int, default=3, help="of each comparison")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another release, to measure too")
     options = parser.parse_args()
+    checkouts = [CHECKOUT, *([options.against] if options.against else [])]
     with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder, "run")
         for part in options.part or parts:
             if part == "first":
-                first_run(Path(folder), options.against)
+                first_run(work, options.rounds, checkouts)
+            elif part == "growth":  # beside dask2, this tells fixed costs from those that grow with the corpus
+                print("A quarter of the corpus:", end=" ")
+                through_dask(work, 2, "--set=corpus.max_train=277")
             elif part.startswith("dask"):
-                through_dask(Path(folder), int(part.removeprefix("dask")))
+                through_dask(work, int(part.removeprefix("dask")))
             else:
-                two_jobs(Path(folder), part)
+                for checkout in checkouts:
+                    two_jobs(work, part, options.rounds, checkout)
 
 
 if __name__ == "__main__":
