@@ -95,7 +95,7 @@ def report(
 
 def listen(
     systems: Annotated[
-        list[str], Argument(metavar="SYSTEM...", help="Experiments or folders of audio, each FOLDER or NAME=FOLDER.")
+        list[str], Argument(metavar="SYSTEM", help="Experiments or folders of audio, each FOLDER or NAME=FOLDER.")
     ],
     output: options.Output,
     kind: Annotated[Kind, Option(help="Ratings, preferences, or which of two is more like a third.")] = Kind.mos,
@@ -118,7 +118,7 @@ def listen(
 def listen_score(
     test: Annotated[Path, Argument(help="The folder that `listen` wrote.")],
     answers: Annotated[
-        list[Path], Argument(metavar="ANSWERS...", help="Files that listeners saved, or a folder of them.")
+        list[Path], Argument(metavar="ANSWERS", help="Files that listeners saved, or a folder of them.")
     ],
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="DIR", help="Also write the tables as CSV.")

@@ -40,7 +40,7 @@ def _weights(help: str) -> Any:
 
 def mix(
     voices: Annotated[
-        list[str], Argument(metavar="VOICE...", help="Voice files or experiment folders; `shipped` is our voice.")
+        list[str], Argument(metavar="VOICE", help="Voice files or experiment folders; `shipped` is our voice.")
     ],
     weights: Annotated[str | None, _weights("One for each voice.  [default: equal]")] = None,
     spectrum: Annotated[str | None, _weights("In place of --weights, for the timbre.")] = None,

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def synth(
-    labels: Annotated[list[Path], Argument(metavar="LABEL...", help="Label files.")],
+    labels: Annotated[list[Path], Argument(metavar="LABEL", help="Label files.")],
     output: options.Output,
     voice: options.OptionalVoice = None,
     style: options.Style = None,
@@ -54,7 +54,7 @@ def synth(
 
 
 def vocode(
-    recordings: Annotated[list[Path], Argument(metavar="AUDIO...", help="Recordings.")],
+    recordings: Annotated[list[Path], Argument(metavar="AUDIO", help="Recordings.")],
     output: Annotated[
         Path, Option("-o", "--output", metavar="PATH", help="A folder, or a WAV file for one recording.")
     ],

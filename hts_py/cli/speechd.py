@@ -40,7 +40,7 @@ def _listed(voice: Path | None, name: str | None, language: str | None, lexicon:
 
 @speechd.command()
 def install(
-    voice: Annotated[Path | None, Argument(metavar="[VOICE]", help=f"{options.VOICE_HELP}  [default: ours]")] = None,
+    voice: Annotated[Path | None, Argument(metavar="VOICE", help=f"{options.VOICE_HELP}  [default: ours]")] = None,
     name: Annotated[str | None, Option(help="What programs call it.  [default: its file's or folder's name]")] = None,
     language: Annotated[str | None, Option(metavar="CODE", help="Such as de-AT.  [default: the voice's own]")] = None,
     lexicon: options.Lexicon = None,
@@ -70,7 +70,7 @@ def install(
 
 @speechd.command()
 def remove(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="One voice.  [default: the whole module]")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="One voice.  [default: the whole module]")] = None,
 ) -> None:
     """Take out the module, or one of its voices. No voice's own file is deleted."""
     from hts_py.live.speechd.installing import Installation
@@ -88,7 +88,7 @@ def remove(
 
 @speechd.command()
 def run(
-    voices: Annotated[Path | None, Argument(metavar="[FILE]", help="The list of voices.  [default: ours]")] = None,
+    voices: Annotated[Path | None, Argument(metavar="FILE", help="The list of voices.  [default: ours]")] = None,
 ) -> None:
     """Be the module. Speech Dispatcher runs this itself."""
     from hts_py.live.speechd.module import run_module

@@ -47,7 +47,7 @@ def _command(*words: Any, assignments: Sequence[str] = ()) -> str:
 def prompts(
     texts: Annotated[
         list[Path] | None,
-        Argument(metavar="[TEXT]...", help="Prose, books, subtitles or lists of prompts.  [default: our English list]"),
+        Argument(metavar="TEXT", help="Prose, books, subtitles or lists of prompts.  [default: our English list]"),
     ] = None,
     count: Annotated[int, Option("-n", "--count", min=1, metavar="N", help="How many sentences.")] = 200,
     output: Annotated[
@@ -158,7 +158,7 @@ def record(
 
 def segment(
     files: Annotated[
-        list[Path], Argument(metavar="AUDIO TEXT...", help="Recordings, each with its text, EPUB, HTML or subtitles.")
+        list[Path], Argument(metavar="AUDIO TEXT", help="Recordings, each with its text, EPUB, HTML or subtitles.")
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="A new folder for the corpus.")],
     strict: Annotated[bool, Option("--strict", help="Lose more good speech, to let fewer slips through.")] = False,

@@ -10,7 +10,7 @@ from hts_py.cli import options
 from hts_py.errors import InputError
 
 VoiceArgument = Annotated[
-    Path | None, Argument(metavar="[VOICE]", help=options.VOICE_HELP + "  [default: the shipped voice]")
+    Path | None, Argument(metavar="VOICE", help=options.VOICE_HELP + "  [default: the shipped voice]")
 ]
 
 
