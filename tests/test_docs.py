@@ -30,10 +30,11 @@ def test_links_resolve_and_commands_parse(page, tmp_path, monkeypatch):
     ):  # files that the reader saves
         (tmp_path / name).write_text(content)
         monkeypatch.chdir(tmp_path)
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         assert (page.parent / target).exists(), target
         if anchor:
-            assert re.search(rf"(?im)^#+ {anchor.replace('-', '[- ]')}$", (page.parent / target).read_text()), anchor
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text() if target else text)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
     scripts = "\n".join(re.findall(r"(?s)```sh\n(.*?)```", text)).replace("\\\n", "")
     for line in re.findall(r"(?m)^(?:\./run\.sh|hts-py) ?.*", scripts):
         words, command = (
