@@ -1,4 +1,4 @@
-# The most pleasant and clear voice that we have found among those that export to .htsvoice in full.
+# The most pleasant and clear voice that we have found among those that export to .htsvoice.
 features:
   envelope: continuous
   detail: fine

@@ -218,7 +218,9 @@ class Adapt(Section):
         "`auto` adapts if that is likely to be better."
     )
     auto_voice: str = key("The base that `auto` considers.")
-    auto_minutes: float = key("With more speech than this, `auto` trains from scratch.", ge=0)
+    auto_minutes: float = key(
+        "With more speech than this, `auto` trains the trees from scratch. It still adapts a base's network.", ge=0
+    )
     transform: Literal["mllr", "cmllr", "smaplr", "csmaplr"] = key(
         "The kind of transform. `mllr` and `smaplr` move the means, and `cmllr` and `csmaplr` the covariances too. "
         "`smaplr` and `csmaplr` use a structural prior in place of maximum likelihood."
@@ -364,7 +366,10 @@ class Excitation(Tree):
 
     model_config = ConfigDict(extra="allow")
 
-    model: str = key("The source model.")
+    model: str = key(
+        "The source model: `pulse_noise`, `two_band`, `aperiodic`, `ilpr`, `closed_loop`, `natural_source` or a"
+        " plugin's."
+    )
     preferred: str | None = key(
         "The source to use unless some config sets `excitation.model`. `best` sets this, so that it combines with any"
         " source."

@@ -27,7 +27,7 @@ _SPIKE, _SPIKE_SECONDS = 0.1, 0.075  # this far from the median of this long aro
 def for_tracking(samples: Array, grid: Grid) -> tuple[Array, Grid]:
     """The samples at about 16 kHz if their rate is higher, and a grid with the same frames.
 
-    Speech shows its pitch well under 8 kHz, and RAPT's cost grows with almost the square of the rate.
+    Speech shows its pitch well under 8 kHz, and RAPT's cost grows with the rate.
     """
     shift = -(-_TRACKING_RATE * grid.shift // grid.sample_rate)  # a whole number, so the frames do not drift
     if shift >= grid.shift:

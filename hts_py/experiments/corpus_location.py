@@ -53,7 +53,7 @@ def locate_corpus(config: Config, data: Path, *, download: bool, observer: Obser
 
 
 def recorded_in_other_language(corpus: Path, language: str) -> bool:
-    """Whether `hts-py record` or `hts-py segment` made this folder for a language other than this one."""
+    """Whether `hts-py record` made this folder for a language other than this one."""
     from hts_py.text.languages import is_same_language, language_code
 
     recorded = dict(parse_assignments(remembered_assignments(corpus))).get("corpus.language", "auto")

@@ -26,8 +26,8 @@ def htsvoice_losses(voice: TrainedVoice) -> list[str]:
         of_source: of_source,
         "its stored waveforms and formants": voice.vocoder.hybrid,
         "its LSF mapping": voice.mapping,
-        "all but the heaviest of the voices that it mixes": model.shares
-        or any(share < 1 for network in voice.networks for share in network.shares.values()),
+        "all but the heaviest of the voices that it mixes": model.shares,
+        "its mix of networks": any(share < 1 for network in voice.networks for share in network.shares.values()),
     }
     for name, tied in model.streams.items():
         is_lost[f"its semi-tied covariances ({name})"] = tied.transform is not None
