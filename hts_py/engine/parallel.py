@@ -114,7 +114,7 @@ def _count_retry(retries_left: int) -> None:
 
 
 class ParallelMap:
-    """Maps in order. A task can be run twice, so a lost worker costs only its work, which is done again."""
+    """Maps in order. A task can be run twice, so when a worker is lost, the unfinished ones are simply done again."""
 
     def __init__(
         self,

@@ -57,7 +57,8 @@ class SharedFunction:
             if isinstance(self.pickled, bytes) and len(self.pickled) > _LARGEST_PIPED:
                 with suppress(OSError):
                     handle, name = tempfile.mkstemp(prefix="hts-py-")
-                    resource_tracker.register(name, "file")  # it removes the file if this process is killed
+                    if name.isascii():  # the tracker takes no other. It removes the file if this process is killed
+                        resource_tracker.register(name, "file")
                     with open(handle, "wb") as file:
                         file.write(self.pickled)
                     shared = replace(self, pickled=Path(name))
@@ -66,7 +67,8 @@ class SharedFunction:
             if name:
                 with suppress(OSError):
                     os.remove(name)
-                    resource_tracker.unregister(name, "file")
+                    if name.isascii():
+                        resource_tracker.unregister(name, "file")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -122,6 +122,16 @@ def test_workers_get_a_large_function_when_the_temporary_folder_is_full():
     assert printed.split() == ["1000000"] * 3
 
 
+def test_workers_get_a_large_function_through_a_temporary_folder_of_any_name(tmp_path):
+    (folder := tmp_path / "José").mkdir()
+    script = "from hts_py.engine.parallel import ParallelMap; import numpy as np;"
+    script += "print(*ParallelMap(2)(np.ones(10**6, int).sum, [0] * 3))"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], text=True, env=os.environ | {"TMPDIR": str(folder)}
+    )
+    assert printed.split() == ["1000000"] * 3 and not list(folder.glob("hts-py-*"))
+
+
 def test_a_damaged_cache_file_is_made_again_and_the_corpus_is_untouched(train, spoken, experiment, tmp_path):
     before = {path: path.stat().st_mtime_ns for path in (spoken, *spoken.iterdir())}
     train(data=tmp_path / "data", stop_stage="features")

@@ -19,7 +19,7 @@ def _write_stream(static: Array, taps: Array, spaces: int, statistics: Array, co
     reach, dimensions = length // 2, windows * size
     padded, observed = np.empty((frames + 2 * reach) * size), np.zeros((windows, frames * size))
     # Indices are unsigned, or numba would test each for being negative, and could not use SIMD.
-    for t in range(frames + 2 * reach):
+    for t in range(frames + 2 * reach if frames else 0):
         source, start = min(max(t - reach, 0), frames - 1), np.uint64(t * size)
         for i in range(size):
             padded[start + np.uint64(i)] = static[source, i]

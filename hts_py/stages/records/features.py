@@ -89,7 +89,12 @@ class FeatureStore(Sequence[Features]):
         f0_ranges: Mapping[str, tuple[float, float]],
     ) -> "FeatureStore":
         lengths, sizes = [0], dict[str, int]()
-        for frames, part_sizes in parts:
+        for part, (frames, part_sizes) in enumerate(parts):
+            if missing := [path for name in part_sizes if not (path := _path(folder, name, part)).is_file()]:
+                raise InputError(
+                    f"{missing[0]}: a worker wrote it, but it is not here. Give --data a folder that every machine "
+                    "shares, at the same path."
+                )
             lengths += frames
             sizes |= part_sizes
         for unfinished in folder.glob(".*.partial"):  # left by a worker that was killed

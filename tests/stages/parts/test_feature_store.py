@@ -42,6 +42,18 @@ def test_a_store_in_one_part_from_an_earlier_release_opens(utterances, tmp_path)
     np.testing.assert_equal(list(FeatureStore(tmp_path)), utterances)
 
 
+def test_workers_that_do_not_share_the_data_folder_leave_no_store(utterances, tmp_path):
+    class OnAnotherDisk:
+        def batched(self, function, items, size):
+            results = [function(item) for item in items]
+            (tmp_path / "b.1.f32").unlink()
+            return results
+
+    with pytest.raises(InputError, match=r"b\.1\.f32: .* every machine shares"):
+        FeatureStore.compute(tmp_path, dict, utterances, OnAnotherDisk(), ANALYSIS)
+    assert not (tmp_path / "index.zip").exists()
+
+
 def test_a_file_that_is_cut_short_is_named(utterances, tmp_path):
     store = FeatureStore.write(tmp_path, utterances, ANALYSIS)
     (tmp_path / "a.1.f32").write_bytes((tmp_path / "a.1.f32").read_bytes()[:-4])
