@@ -10,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from datetime import datetime
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
 from common import CHECKOUT, SLT, stage_records
+from scaling import LARGER_TREES, copy_corpus
 
 # The command line, which then says how much CPU time its own process took.
 TIMED = (
@@ -75,7 +77,7 @@ def first_run(work: Path, rounds: int, checkouts: list[Path]) -> None:
         print(f"  The ratio is {spread([ours / theirs for ours, theirs in times])}", flush=True)
 
 
-def through_dask(work: Path, workers: int, *flags: object) -> None:
+def through_dask(work: Path, workers: int, *flags: object) -> Run:
     """Bytes are counted on the loopback interface, where those between the main process and a worker pass twice."""
     import psutil
     from distributed import LocalCluster, SchedulerPlugin
@@ -91,7 +93,7 @@ def through_dask(work: Path, workers: int, *flags: object) -> None:
         cluster.scheduler.add_plugin(counter := Counter())
         flags += ("--set=parallel.backend=dask", f"--set=parallel.address={cluster.scheduler_address}")
         before, scheduling = psutil.net_io_counters(pernic=True)["lo"].bytes_sent, time.process_time()
-        found = run(work, "cmu_arctic", *TO_VOICE, *flags)
+        found = run(work, "cmu_arctic", "--stop-stage=voice", *flags)
         sent, scheduling = (
             psutil.net_io_counters(pernic=True)["lo"].bytes_sent - before,
             time.process_time() - scheduling,
@@ -102,10 +104,23 @@ def through_dask(work: Path, workers: int, *flags: object) -> None:
         f"the run takes {found.elapsed:.1f} s, and {found.main / found.share:.1f} s of CPU",
         flush=True,
     )
+    return found
+
+
+def ten_hours(work: Path) -> None:
+    """Beside SLT's one hour, this tells fixed costs from those that grow with the corpus."""
+    copy_corpus(corpus := work.with_name("many"))
+    print("Ten hours,", end=" ")
+    found = through_dask(work, 2, "--corpus", corpus, *LARGER_TREES)
+    log = (work / "exp/log/cluster.log").read_text().splitlines()
+    times = [datetime.fromisoformat(line[:19]) for line in log]
+    trees = sum((times[n + 1] - times[n]).seconds for n, line in enumerate(log) if "full-context pass" in line)
+    peak = max(stage["peak_mib"] for stage in found.stages.values())
+    print(f"  Growing the trees takes {trees} s of that, and the largest process needs {peak:.0f} MiB")
 
 
 def main() -> None:
-    parts = ["cmu_arctic", "own", "first", "dask2", "dask8", "dask32", "growth"]
+    parts = ["cmu_arctic", "own", "first", "dask2", "dask8", "dask32", "ten_hours"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", metavar="CORPORA", help="holds cmu_us_slt_arctic, with labels")
     parser.add_argument("--part", choices=parts, action="append", help="only this one; repeatable")
@@ -118,11 +133,10 @@ def main() -> None:
         for part in options.part or parts:
             if part == "first":
                 first_run(work, options.rounds, checkouts)
-            elif part == "growth":  # beside dask2, this tells fixed costs from those that grow with the corpus
-                print("A quarter of the corpus:", end=" ")
-                through_dask(work, 2, "--set=corpus.max_train=277")
+            elif part == "ten_hours":
+                ten_hours(work)
             elif part.startswith("dask"):
-                through_dask(work, int(part.removeprefix("dask")))
+                through_dask(work, int(part.removeprefix("dask")), "--corpus", SLT)
             else:
                 for checkout in checkouts:
                     two_jobs(work, part, options.rounds, checkout)

@@ -17,6 +17,8 @@ SHORT = [
     f"--set={key}=1" for key in ("monophone.initial_passes", "monophone.passes", "cluster.rounds", "cluster.passes")
 ]
 COPIES, JOINED = 11, 22
+# Copies look like certainty to MDL. This factor gives trees a few times SLT's, as new speech would.
+LARGER_TREES = [f"--set=cluster.{stream}.mdl_factor=5" for stream in ("spectrum", "log_f0", "duration")]
 
 
 def compare(title: str, small: dict[str, Any], large: dict[str, Any], ratio: float) -> None:
@@ -45,10 +47,8 @@ def many_utterances(work: Path, jobs: int) -> None:
     if not (work / "many").exists():
         copy_corpus(work / "many")
     flags = [*SHORT, f"--nj={jobs}", "--stop-stage=voice"]
-    # Copies look like certainty to MDL. This factor gives trees a few times SLT's, as new speech would.
-    larger = [f"--set=cluster.{stream}.mdl_factor=5" for stream in ("spectrum", "log_f0", "duration")]
     small = train(SLT, work / "d1", work / "e1", *flags)[1]
-    seconds, large = train(work / "many", work / "d2", work / "e2", *flags, *larger)
+    seconds, large = train(work / "many", work / "d2", work / "e2", *flags, *LARGER_TREES)
     hours = large["prepare"]["facts"]["minutes"] / 60
     compare(f"{hours:.1f} hours, in {seconds:.0f} s", small, large, 60 * hours / small["prepare"]["facts"]["minutes"])
 
