@@ -12,7 +12,7 @@ from hts_py.types import Array
 PERIODOGRAM_FLOOR = 0.01
 _LANES = 64
 _MAX_STEPS = 40
-_TOLERANCE = 2e-3  # convergence is quadratic, so a step this small leaves an error near 1e-5
+_TOLERANCE = 5e-3  # convergence is quadratic, so a step this small leaves a distortion under 0.001 dB on average
 
 
 @kernel(fastmath={"contract"}, error_model="numpy")

@@ -137,9 +137,11 @@ class ParallelMap:
     @cached_property
     def local_jobs(self) -> int:
         """How many processes or threads may work on this machine."""
-        from joblib import cpu_count
+        if self.jobs:
+            return self.jobs
+        from joblib import cpu_count  # slow to import
 
-        return self.jobs or cpu_count()
+        return int(cpu_count())
 
     @property
     def _cluster_jobs(self) -> int | None:

@@ -90,8 +90,12 @@ class Layout:
 
         Each stream gets (phones, states, width). Durations get (phones, 1, width), as one vector a phone.
         """
-        statistics, moments = (a.reshape(-1, self.states, a.shape[1]) for a in (statistics, duration_moments))
+        statistics = statistics.reshape(-1, self.states, statistics.shape[1])
         ends = np.cumsum([stream.width for stream in self.streams])
         parts = {s.name: statistics[:, :, end - s.width : end] for s, end in zip(self.streams, ends, strict=True)}
-        count, sums, squares = np.ones((len(moments), 1)), moments[:, :, 0], moments[:, :, 1]
-        return parts | {DURATION: np.hstack([count, sums, squares])[:, None]}
+        return parts | {DURATION: self.durations_by_phone(duration_moments)[:, None]}
+
+    def durations_by_phone(self, duration_moments: Array) -> Array:
+        """Each phone's statistics of its durations (phones, width), from their moments (states, 2)."""
+        moments = duration_moments.reshape(-1, self.states, 2)
+        return np.concatenate([np.ones((len(moments), 1)), moments[:, :, 0], moments[:, :, 1]], axis=1)

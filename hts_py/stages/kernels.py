@@ -27,7 +27,7 @@ KERNELS = {
     "hmm.band._weighted_sums": ("monophone", "f8:1 f8:2 i8:1 i8:1"),
     "hmm.band._products": ("monophone", "f8:2 f8:2 i8:1 i8:1"),
     "hmm.trees._descend": ("align", "i8:1 i8:2 b1:2 i8:2"),
-    "hmm.training.statistics._add_rows": ("monophone", "f8:2 i8:2 f8:3"),
+    "hmm.training.statistics._add_rows": ("monophone", "f8:2 i8:1 f8:2 i8"),
 }
 
 

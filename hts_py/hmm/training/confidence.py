@@ -12,14 +12,15 @@ from functools import partial
 import numpy as np
 
 from hts_py.hmm.gaussians import Gaussians, sum_by_group
-from hts_py.hmm.streams import Stream
+from hts_py.hmm.streams import Layout, Stream
+from hts_py.hmm.training.frame_statistics import frame_statistics
 from hts_py.hmm.windows import STANDARD_WINDOWS
 from hts_py.merging import map_and_merge
 from hts_py.sequences import chunks
 from hts_py.types import Array, MapFunction
 
 _CEPSTRA = 13
-_CHUNK = 64  # utterances
+_CHUNK = 32  # utterances
 _PRIOR_FRAMES = 50  # the weight of the variance that all states share
 _LEAST_FRAMES = 20  # of a phone in the other utterances, for it to be judged
 _SUSPICIOUS = 5.0  # robust standard deviations
@@ -43,11 +44,12 @@ class _Judge:
         if speech.any():
             cepstra[:, 0] -= np.percentile(cepstra[speech, 0], 95)  # takes differ in level
         stream = Stream("coarse", cepstra.shape[1], STANDARD_WINDOWS)
-        return stream, stream.statistics(cepstra)[speech], states[speech]
+        return stream, frame_statistics(Layout((stream,), self.states), {stream.name: cepstra})[speech], states[speech]
 
     def totals(self, jobs: Sequence[Job]) -> Array:
         """The summed statistics of each state of each phone, as (phones * states, width)."""
-        return np.sum([sum_by_group(*self._frames(job)[1:], self.phones * self.states) for job in jobs], axis=0)
+        _, statistics, states = zip(*map(self._frames, jobs), strict=True)
+        return sum_by_group(np.vstack(statistics), np.concatenate(states), self.phones * self.states)
 
     def _misfit(self, totals: Array, job: Job) -> float:
         stream, statistics, states = self._frames(job)
@@ -61,7 +63,8 @@ class _Judge:
         scatter = np.maximum(squares - sums * mean, 0)
         shared = scatter.sum(axis=0) / occupancy.sum() + 1e-10
         variance = (scatter + _PRIOR_FRAMES * shared) / (occupancy + _PRIOR_FRAMES)
-        scores = Gaussians(mean, variance, mean[:, :0]).natural_parameters(stream) @ statistics[judged].T
+        natural_parameters = Gaussians(mean, variance, mean[:, :0]).natural_parameters(stream)
+        scores = natural_parameters.astype(np.float32) @ statistics[judged].astype(np.float32).T  # ample for a warning
         by_phone = scores.reshape(self.phones, self.states, -1).max(axis=1)  # (phones, frames)
         return float(np.mean(by_phone[known].max(axis=0) - by_phone[phones[judged], np.arange(by_phone.shape[1])]))
 

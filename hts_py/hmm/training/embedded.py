@@ -17,7 +17,7 @@ from hts_py.hmm.model import AcousticModel, Answers
 from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Ragged, Tying
 from hts_py.hmm.training.frame_statistics import frame_statistics
-from hts_py.hmm.training.statistics import NewTable, Stacked, Statistics, add_tokens, added, join_tokens, no_statistics
+from hts_py.hmm.training.statistics import NewTable, Stacked, Statistics, add_states, added, join_tokens, no_statistics
 from hts_py.hmm.trees import Forest, TiedStream
 from hts_py.merging import map_and_merge
 from hts_py.text.matching import Matcher, label_chunks
@@ -88,7 +88,9 @@ class Aligner:
 
     def align(self, statistics: Array, boundaries: Array, tying: Tying) -> Posterior:
         """Align one utterance, given its `Layout.statistics`, its previous boundaries and its tokens' Gaussians."""
-        by_state = np.hstack([table[tying[name].ravel()] for name, table in self.natural_parameters.items()])
+        by_state = np.hstack(
+            [table.take(tying[name].ravel(), axis=0) for name, table in self.natural_parameters.items()]
+        )
         score = partial(gaussian_scores, statistics, by_state)
         durations = Durations(
             self.durations.mean[tying[DURATION]].ravel().astype(np.float64),
@@ -118,11 +120,11 @@ def _expect_chunk(aligner: Aligner, untied: NewTable | None, chunk: tuple[Alignm
     for features, guess, utterance_tying in alignment.one_by_one(tying):
         statistics = frame_statistics(layout, features)
         posterior = aligner.align(statistics, guess, utterance_tying)
-        by_phone = layout.by_phone(posterior.occupancy.times(statistics), posterior.duration_moments)
+        by_state = posterior.occupancy.times(statistics)
         if untied:
-            by_token.append(by_phone)
+            by_token.append(layout.by_phone(by_state, posterior.duration_moments))
         else:
-            add_tokens(tied, by_phone, utterance_tying)
+            add_states(tied, layout, by_state, posterior.duration_moments, utterance_tying)
         boundaries.append(posterior.boundaries)
         log_likelihoods.append(posterior.log_likelihood)
     tables = {}

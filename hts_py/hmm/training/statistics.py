@@ -14,7 +14,7 @@ from hts_py.hmm.streams import Layout
 from hts_py.hmm.training.alignment import Alignment, Tying
 from hts_py.hmm.training.frame_statistics import frame_statistics
 from hts_py.merging import map_and_merge
-from hts_py.types import Array, Features, MapFunction
+from hts_py.types import DURATION, Array, Features, MapFunction
 
 # By stream name. Tied, each is (Gaussians, width). Untied, it is (states, tokens, width), with one state for durations.
 Statistics = dict[str, Array]
@@ -36,12 +36,12 @@ NewTable = Callable[[Array], ArrayLike]  # puts rows away until their tree is gr
 
 
 @kernel()
-def _add_rows(totals: Array, gaussians: Array, by_token: Array) -> None:
-    for token in range(len(by_token)):
-        for state in range(by_token.shape[1]):
-            total = totals[gaussians[token, state]]
-            for i in range(len(total)):
-                total[i] += by_token[token, state, i]
+def _add_rows(totals: Array, gaussians: Array, rows: Array, column: int) -> None:
+    """Add each row, from `column` on, to the total of its Gaussian."""
+    for row in range(len(rows)):
+        gaussian, first = np.uint64(gaussians[row]), np.uint64(column)  # unsigned, so that numba can use SIMD
+        for i in range(totals.shape[1]):
+            totals[gaussian, i] += rows[row, first + np.uint64(i)]
 
 
 def no_statistics(layout: Layout, counts: Mapping[str, int]) -> Statistics:
@@ -53,10 +53,13 @@ def added(first: Statistics, second: Statistics) -> Statistics:
     return {name: first[name] + second[name] for name in first}
 
 
-def add_tokens(tied: Statistics, by_phone: Mapping[str, Array], tying: Tying) -> None:
-    """Add some tokens' statistics, as `Layout.by_phone` gives them, to those of their Gaussians."""
-    for name, part in by_phone.items():
-        _add_rows(tied[name], np.array(tying[name], np.int64, order="C"), np.ascontiguousarray(part))
+def add_states(tied: Statistics, layout: Layout, by_state: Array, duration_moments: Array, tying: Tying) -> None:
+    """Add one utterance's statistics, in the form that `Layout.by_phone` takes, to those of their Gaussians."""
+    column = 0
+    for stream in layout.streams:
+        _add_rows(tied[stream.name], tying[stream.name].astype(np.int64).ravel(), by_state, column)
+        column += stream.width
+    _add_rows(tied[DURATION], tying[DURATION].astype(np.int64).ravel(), layout.durations_by_phone(duration_moments), 0)
 
 
 def join_tokens(utterances: Iterable[Mapping[str, Array]]) -> Statistics:
@@ -71,14 +74,15 @@ def _joined(parts: Sequence[Statistics]) -> Statistics:
     return {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}
 
 
-def _by_phone(layout: Layout, features: Features, boundaries: Array) -> dict[str, Array]:
+def _by_state(layout: Layout, features: Features, boundaries: Array) -> tuple[Array, Array]:
+    """Each state's statistics, and the moments of its duration."""
     durations, path = np.diff(boundaries), BandTable(Band(boundaries, boundaries), np.ones(boundaries[-1]))
-    by_state = path.times(frame_statistics(layout, features))
-    return layout.by_phone(by_state, np.column_stack([durations, durations**2]))
+    return path.times(frame_statistics(layout, features)), np.column_stack([durations, durations**2])
 
 
 def _untied_chunk(layout: Layout, alignment: Alignment) -> Statistics:
-    return join_tokens(_by_phone(layout, features, boundaries) for features, boundaries, _ in alignment.one_by_one({}))
+    utterances = alignment.one_by_one({})
+    return join_tokens(layout.by_phone(*_by_state(layout, features, ends)) for features, ends, _ in utterances)
 
 
 def segment_statistics(layout: Layout, alignment: Alignment, map_function: MapFunction) -> Statistics:
@@ -90,7 +94,7 @@ def segment_statistics(layout: Layout, alignment: Alignment, map_function: MapFu
 def _tied_chunk(layout: Layout, counts: Mapping[str, int], chunk: tuple[Alignment, Tying]) -> Statistics:
     (alignment, tying), tied = chunk, no_statistics(layout, counts)
     for features, boundaries, utterance_tying in alignment.one_by_one(tying):
-        add_tokens(tied, _by_phone(layout, features, boundaries), utterance_tying)
+        add_states(tied, layout, *_by_state(layout, features, boundaries), utterance_tying)
     return tied
 
 
