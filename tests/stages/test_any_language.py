@@ -36,7 +36,7 @@ def dutch(corpora, tmp_path_factory):
 def test_a_base_learns_from_two_languages_and_adapts(spoken, dutch, store, tmp_path):
     (dutch / ".studio").mkdir(exist_ok=True)
     (dutch / ".studio/session.json").write_text(json.dumps({"settings": ["corpus.language=nl"]}))
-    network = "--set=network={units: 32, epochs: 4}"
+    network = "--set=network={units: 32, epochs: 60}"  # with far fewer, it cannot align the speaker
     places = [*QUICK_FLAGS, "--data", store, "--stop-stage=voice", "--set=corpus.max_train=8"]
     invoke(
         "run", "average", "--corpus", spoken, "--corpus", dutch, *SMALL, network, *places, "--exp", tmp_path / "base"
@@ -44,6 +44,7 @@ def test_a_base_learns_from_two_languages_and_adapts(spoken, dutch, store, tmp_p
     names = load_trained_voice(tmp_path / "base").networks[0].phonetic.names
     assert {"accent en", "accent nl", "tone start"} <= set(names) and any((tmp_path / "base/branches").iterdir())
     base = f"--set=adapt.base={tmp_path / 'base'}"
+    places += ["--set=corpus.max_train=9", "--set=corpus.test_count=0"]  # all takes, since their pitch varies widely
     assert "Adapted from base" in invoke(
         "run", "own", "--corpus", dutch, *SMALL, base, *places, "--exp", tmp_path / "own"
     )
