@@ -12,7 +12,7 @@ from typing import Any
 from warnings import catch_warnings, filterwarnings
 
 from hts_py.engine.settings import Parallel
-from hts_py.engine.tasks import Result, SharedFunction, Task, merge_results
+from hts_py.engine.tasks import SharedFunction, Task, TaskResult, merge_results
 from hts_py.errors import InputError
 from hts_py.extras import how_to_install
 from hts_py.merging import merge_in_halves
@@ -20,7 +20,7 @@ from hts_py.merging import merge_in_halves
 _TASKS_AHEAD = 4  # for each worker, so that none waits while results are taken in order
 
 
-def _call(task: Task, shared: SharedFunction) -> Result:
+def _call(task: Task, shared: SharedFunction) -> TaskResult:
     return task(shared)
 
 
@@ -97,7 +97,7 @@ class DaskCluster:
             filterwarnings("ignore", "Sending large graph")
             return self._client.submit(_itself, shared, pure=False)
 
-    def run(self, shared: SharedFunction, tasks: Iterable[Task], jobs: int | None) -> Iterator[Result]:
+    def run(self, shared: SharedFunction, tasks: Iterable[Task], jobs: int | None) -> Iterator[TaskResult]:
         """Each task's result, in order. With `jobs`, only as many are sent ahead as they need."""
         executor, ahead = self._client.get_executor(pure=False), _TASKS_AHEAD * (jobs or self.workers())
         held, sent = self._hold(shared), deque[Future[Any]]()
@@ -112,7 +112,7 @@ class DaskCluster:
             for future in sent:
                 future.cancel()
 
-    def merged(self, shared: SharedFunction, tasks: Sequence[Task], merge: Callable[[Any, Any], Any]) -> Result:
+    def merged(self, shared: SharedFunction, tasks: Sequence[Task], merge: Callable[[Any, Any], Any]) -> TaskResult:
         """The tasks' results, which the workers merge among themselves, so that only the total comes back.
 
         A task's place in the list decides its worker. So in every pass, a worker reads the same share of the corpus,

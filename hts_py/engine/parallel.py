@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import cloudpickle
 
 from hts_py.engine.resources import collect_seldom
-from hts_py.engine.tasks import Result, SharedFunction, Task
+from hts_py.engine.tasks import SharedFunction, Task, TaskResult
 from hts_py.merging import merge_in_halves, shares
 from hts_py.plugins import loaded
 
@@ -149,9 +149,11 @@ class ParallelMap:
 
     @property
     def _workers(self) -> int:
-        return self._cluster_jobs or self._cluster.workers() if self._cluster else self.local_jobs
+        if self._cluster:
+            return self._cluster_jobs or self._cluster.workers()
+        return self.local_jobs
 
-    def _local_results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Result]:
+    def _local_results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[TaskResult]:
         from joblib import Parallel, delayed, parallel_config
 
         with SharedFunction.of(function).on_this_machine() as shared:
@@ -163,14 +165,14 @@ class ParallelMap:
             last = list(results)  # joblib tidies up only when it is asked for more, and callers need not ask
         yield from last
 
-    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Result]:
+    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[TaskResult]:
         if self._cluster:
             return self._cluster.run(SharedFunction.of(function), _tasks(items), self._cluster_jobs)
         if self.local_jobs == 1 or len(items) < 2:
-            return (Result(function(item)) for item in items)
+            return (TaskResult(function(item)) for item in items)
         return self._local_results(function, items)
 
-    def _counted(self, result: Result, done: int, total: int) -> Any:
+    def _counted(self, result: TaskResult, done: int, total: int) -> Any:
         self.usage = Usage(self.usage.cpu_seconds + result.cpu_seconds, max(self.usage.peak_mib, result.peak_mib))
         self.progress(done, total)
         return result.value

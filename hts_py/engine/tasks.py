@@ -21,7 +21,7 @@ _LARGEST_PIPED = 1 << 16  # bytes
 _last_unpickled: list[tuple[str, Callable[[Any], Any]]] = []
 
 
-class Result(NamedTuple):
+class TaskResult(NamedTuple):
     value: Any
     cpu_seconds: float = 0.0  # in workers
     peak_mib: float = 0.0
@@ -57,7 +57,7 @@ class SharedFunction:
             if isinstance(self.pickled, bytes) and len(self.pickled) > _LARGEST_PIPED:
                 with suppress(OSError):
                     handle, name = tempfile.mkstemp(prefix="hts-py-")
-                    if name.isascii():  # the tracker takes no other. It removes the file if this process is killed
+                    if name.isascii():  # the tracker, which removes the file if we are killed, takes only ASCII
                         resource_tracker.register(name, "file")
                     with open(handle, "wb") as file:
                         file.write(self.pickled)
@@ -78,15 +78,15 @@ class Task:
     plugins: Sequence[Plugin]  # a worker loads them as it unpickles this, and so before the function and the item
     item: bytes
 
-    def __call__(self, shared: SharedFunction) -> Result:
+    def __call__(self, shared: SharedFunction) -> TaskResult:
         keep_freed_memory()
         one_blas_thread()  # for good: a worker's other threads may be in the middle of a task
         start = time.thread_time()
-        return Result(shared.unpickled()(pickle.loads(self.item)), time.thread_time() - start, peak_mib())
+        return TaskResult(shared.unpickled()(pickle.loads(self.item)), time.thread_time() - start, peak_mib())
 
 
-def merge_results(merge: Callable[[Any, Any], Any], first: Result, second: Result) -> Result:
+def merge_results(merge: Callable[[Any, Any], Any], first: TaskResult, second: TaskResult) -> TaskResult:
     start = time.thread_time()
     value = merge(first.value, second.value)
     seconds = first.cpu_seconds + second.cpu_seconds + time.thread_time() - start
-    return Result(value, seconds, max(first.peak_mib, second.peak_mib))
+    return TaskResult(value, seconds, max(first.peak_mib, second.peak_mib))
