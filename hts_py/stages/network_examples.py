@@ -49,7 +49,7 @@ def silent_phones(contexts: Sequence[str], phone_set: PhoneSet) -> Array:
 
 
 def phonetic_example(inputs: PhoneticInputs, segment: Segment) -> Example:
-    """With no features as yet."""
+    """A segment's inputs and durations, with its `features` left empty."""
     values = inputs(segment.contexts).astype(np.float16)  # ample for inputs, which take much of the memory
     return Example(values, segment.trimmed().durations, silent_phones(segment.contexts, inputs.phone_set), {})
 

@@ -51,7 +51,7 @@ def _predicted(network: AcousticNetwork, segment: Segment) -> Features:
 
 
 def _by_network(context: Context, few: Sequence[Segment], store: FeatureStore) -> Guesser:
-    """It is adapted to the `few`."""
+    """Guesses by the base's network, which is adapted to the segments in `few` when that is asked for."""
     base = BaseNetwork.load(context.inputs["base_network"]).network
 
     def guess(segments: Sequence[Segment], features: Sequence[Features], adapted: bool) -> FeatureStore:

@@ -10,7 +10,7 @@ from hts_py.plain import from_plain
 
 
 def save_result(folder: Path, name: str, content: dict[str, Any]) -> None:
-    """Uncompressed, because the workers would wait for that, and these files are small beside the features."""
+    """The file is not compressed: that would keep the workers waiting, and it is small beside the features."""
     save_archive(folder / f"{name}.zip", name, STORE_FORMAT, content, compress=False)
 
 
